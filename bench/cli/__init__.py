@@ -1,0 +1,1 @@
+"""The `wlanbench` command: one file for each subcommand."""

@@ -1,0 +1,83 @@
+"""The entry point. A subcommand's module is imported only when it runs, so help is quick."""
+
+import sys
+from importlib import import_module
+
+import click
+
+from instruments.errors import BadInput, DutError, InstrumentError
+
+SUMMARIES = {
+    "demo": "Run a shipped plan on the simulated bench.",
+    "init": "Write a plan, a DUT file and a bench file to start from.",
+    "check": "Check files, instruments and the power budget; transmit nothing.",
+    "run": "Run a test plan.",
+    "resume": "Go on with a stopped run.",
+    "export": "Write a run as HTML, PDF, XLSX, CSV, JUnit or JSON.",
+    "compare": "Set runs or DUTs side by side.",
+    "analyse": "Describe or judge saved traces.",
+    "limits": "Show the limits for a channel.",
+    "radar": "List, draw, write or send radar test signals.",
+    "calibrate": "Measure path losses and the radar source's level.",
+    "safe": "Turn every source off.",
+    "sim": "Serve the simulated lab.",
+    "queue": "Share plans among many benches.",
+    "schema": "Print a JSON Schema for editors.",
+    "completion": "Print a script for shell completion.",
+}
+
+
+class LazyCommands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(SUMMARIES)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in SUMMARIES:
+            return None
+        command: click.Command = import_module(f"bench.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(SUMMARIES.items()))
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except BadInput as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(2)
+        except (InstrumentError, DutError) as error:
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(3)
+        except KeyboardInterrupt:
+            click.echo("Stopped.", err=True)
+            ctx.exit(3)
+
+
+@click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="wlanbench", prog_name="wlanbench")
+def cli() -> None:
+    """Test Wi-Fi radios by Japan's measurement methods, DFS included.
+
+    \b
+    Examples:
+      wlanbench demo
+      wlanbench init my-lab
+      wlanbench run my-lab/plan.yaml
+
+    \b
+    Exit status:
+      0  every step passed, only informs, or does not apply
+      1  a step failed
+      2  bad input or an unsafe set-up; nothing was measured
+      3  no step failed, but one is INCONCLUSIVE, ERROR or NOT_RUN
+    """
+
+
+def main() -> None:
+    # A console in a legacy code page must not crash on a µ or a Japanese name.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    cli(prog_name="wlanbench")

@@ -1,0 +1,1 @@
+"""Reading and checking plan, DUT and bench files; expanding a plan into steps."""

@@ -1,0 +1,1 @@
+"""Every output of a run, made from its store."""

@@ -1,0 +1,1 @@
+"""Steps in order: set-up, retry, teardown and resume."""

@@ -1,0 +1,1 @@
+"""Data that ships with the package: rules, radar signals and example files."""

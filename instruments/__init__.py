@@ -1,0 +1,1 @@
+"""How hardware is spoken to."""

@@ -1,0 +1,1 @@
+"""Driving a real DUT and its companion."""

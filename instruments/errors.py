@@ -1,0 +1,31 @@
+"""What can go wrong, sorted by who has to act."""
+
+
+class BadInput(Exception):
+    """A file, argument or set-up that the user must change. The command exits with status 2.
+
+    The message says what is wrong and what would be right.
+    """
+
+    def __init__(self, message: str, file: str | None = None, line: int | None = None) -> None:
+        place = f"{file}, line {line}" if file and line else file
+        super().__init__(f"{place}: {message}" if place else message)
+        self.message = message
+        self.file = file
+        self.line = line
+
+
+class InstrumentError(Exception):
+    """The bench failed, which says nothing about the DUT. The message names the instrument."""
+
+
+class LinkError(InstrumentError):
+    """An exchange timed out, was cut off or made no sense. Trying again may work."""
+
+
+class SendSpoiled(InstrumentError):
+    """Pulses may not have left as drawn (underflow, late burst, lost radio): the trial is void."""
+
+
+class DutError(Exception):
+    """The DUT did not answer or refused a command. A power cycle may bring it back."""

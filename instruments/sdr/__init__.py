@@ -1,0 +1,1 @@
+"""HackRF and USRP through SoapySDR."""

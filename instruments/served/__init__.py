@@ -1,0 +1,1 @@
+"""Drivers for a clock, DUT, companion and pulse source that speak our own SCPI."""

@@ -1,0 +1,1 @@
+"""One VISA transport, and a driver for each role."""

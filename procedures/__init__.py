@@ -1,0 +1,1 @@
+"""How a thing is measured and judged."""

@@ -1,0 +1,51 @@
+"""What the maker declares about a DUT: the part of a DUT file that methods and limits read."""
+
+from typing import Literal
+
+from pydantic import Field, PositiveFloat
+
+from instruments.channel import Channel
+from instruments.files.model import FileModel
+
+DeviceClass = Literal["standard", "high-power", "in-vehicle", "vlp", "lpi"]
+Modulation = Literal["ofdm", "dsss", "fh", "other"]
+Width = Literal["20", "40", "80", "160", "320", "80+80"]
+
+
+class Device(FileModel):
+    model: str = ""
+    serial: str = Field("", description="Names the DUT in the results")
+    firmware: str | None = None
+    mac: str | None = None
+    device_class: DeviceClass = Field("standard", alias="class")
+    role: Literal["master", "client"] = "master"
+    modulation: Modulation = "ofdm"
+    ports: int = Field(1, ge=1, le=8, description="Antenna ports, or antennas where radiated")
+    diversity: bool = Field(False, description="Selection diversity: one port sends at a time")
+    radiated: bool = Field(False, description="It has no ports, and is measured over the air")
+    size_m: PositiveFloat | None = Field(None, description="Its largest dimension, where radiated")
+    antenna_gain_dbi: float = Field(0.0, ge=-30, le=50)
+    beam_width_deg: float | None = Field(None, gt=0, le=360, description="The wider half-power one")
+    horizon_deg: float | None = Field(None, description="The turntable angle of the horizon")
+    tpc: bool = False
+    rated_mw_per_mhz: PositiveFloat | dict[Width, PositiveFloat] | None = Field(
+        None, description="All ports together: by width, or one number for a plan of one width"
+    )
+    rated_mw: PositiveFloat | None = Field(None, description="For a modulation limited in total")
+    max_eirp_mw: PositiveFloat | None = Field(None, description="Sets the radar threshold")
+    obw_18_mhz: bool = Field(False, description="Declared in the class of OBW up to 18 MHz")
+    symbol_rate_mhz: PositiveFloat | None = Field(None, description="For the spreading factor")
+    hop_range_mhz: tuple[float, float] | None = Field(None, description="Lowest and highest hop")
+    pure_fh: bool = Field(True, description="False where hopping is combined with DSSS or OFDM")
+    model_aircraft: bool = Field(False, description="It controls outdoor model aircraft")
+    telecom_network: bool = Field(False, description="It connects to a telecom network")
+
+    @property
+    def all_ports(self) -> tuple[int, ...]:
+        return tuple(range(1, self.ports + 1))
+
+    def rated_density_mw_mhz(self, channel: Channel) -> float | None:
+        if isinstance(self.rated_mw_per_mhz, dict):
+            by_width = {str(width): rated for width, rated in self.rated_mw_per_mhz.items()}
+            return by_width.get(channel.width_label)
+        return self.rated_mw_per_mhz

@@ -1,0 +1,1 @@
+"""The DFS tests and their pass rules."""

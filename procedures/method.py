@@ -1,0 +1,95 @@
+"""The contract between a measurement method and the runner."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, Literal, Protocol, TypeVar
+
+from instruments.channel import Channel
+from instruments.files.model import FileModel
+from instruments.roles import DutAbility
+from procedures.device import Device
+from procedures.results import Detail, Finding
+from procedures.rig import PathName, Rig, Role
+from procedures.rules.limits import Limits
+
+OptionsT = TypeVar("OptionsT", bound=FileModel)
+
+
+class NoOptions(FileModel):
+    """For a test that a plan only names."""
+
+
+@dataclass(frozen=True)
+class Case(Generic[OptionsT]):
+    """One test on one channel of one DUT."""
+
+    device: Device
+    channel: Channel
+    limits: Limits
+    options: OptionsT
+    seed: int  # of this step: the same after a retry or a resume
+
+
+@dataclass(frozen=True)
+class Needs:
+    """What a step cannot do without. The runner checks it before the first step."""
+
+    roles: tuple[Role, ...] = ("analyser",)
+    paths: tuple[PathName, ...] = ("analyser",)
+    dut: tuple[DutAbility, ...] = ("transmit",)
+    used_if_present: tuple[Role, ...] = ()  # so that their inputs are in the power budget
+    operator: bool = False
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One DFS trial. `signal` and `seed` replay its draw with the `radar` command."""
+
+    signal: str
+    number: int
+    seed: int
+    outcome: Literal["hit", "miss", "void", "blank", "false-alarm"]
+    reason: str | None = None
+    parameters: Mapping[str, Detail] = field(default_factory=dict)
+    group: str = ""  # which part of the step, where it has several: a segment, level or offset
+
+
+class Journal(Protocol):
+    """A step's durable memory, which outlives a retry and a crash. Each write is committed."""
+
+    def trials(self) -> Sequence[Trial]:
+        """Those recorded so far, in order."""
+
+    def record(self, trial: Trial) -> None: ...
+
+    def recall(self, key: str) -> Any:
+        """What `keep` was given, or None."""
+
+    def keep(self, key: str, value: Any) -> None:
+        """Keep anything that JSON can hold."""
+
+    def recall_findings(self, key: str) -> Sequence[Finding] | None: ...
+
+    def keep_findings(self, key: str, findings: Sequence[Finding]) -> None: ...
+
+
+@dataclass(frozen=True)
+class Method(Generic[OptionsT]):
+    """A test. Its module names it `METHOD`.
+
+    `measure` starts with the DUT stopped and every source off, and the runner restores that
+    however it ends. It may raise `NotMeasured` or `CannotTell`; what it has yielded stands.
+    """
+
+    name: str
+    clause: Callable[[Case[OptionsT]], str]  # of the method, in the report
+    options: type[OptionsT]
+    measure: Callable[[Case[OptionsT], Rig, Journal], Iterator[Finding]]
+    expected_s: Callable[[Case[OptionsT]], float]  # bench time, roughly
+    # Why the test does not apply, or None where it does.
+    exemption: Callable[[Case[OptionsT]], str | None] = lambda case: None
+    # Raises BadInput where the files lack a fact that the test needs.
+    needs: Callable[[Case[OptionsT]], Needs] = lambda case: Needs()
+    # Raises BadInput where the open instruments cannot do it. It transmits nothing.
+    preflight: Callable[[Case[OptionsT], Rig], None] = lambda case, rig: None
+    may_inform: bool = False  # it may end with values but no limit; `tests: all` leaves it out

@@ -1,0 +1,1 @@
+"""A signal's table row and a seed give a list of pulses."""

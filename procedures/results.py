@@ -1,0 +1,232 @@
+"""What a procedure yields, and how that folds into a verdict."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+from typing import Literal
+
+from instruments.trace import Floats, Sweep
+
+Detail = str | int | float | bool | None
+
+
+class Verdict(StrEnum):
+    """From the least to the most grave."""
+
+    NOT_APPLICABLE = "NOT_APPLICABLE"
+    PASS = "PASS"
+    NOT_RUN = "NOT_RUN"
+    INCONCLUSIVE = "INCONCLUSIVE"
+    ERROR = "ERROR"
+    FAIL = "FAIL"
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    return max(verdicts, key=list(Verdict).index, default=Verdict.NOT_RUN)
+
+
+class NotMeasured(Exception):
+    """There was nothing to measure, such as no signal from the DUT: the step is an ERROR."""
+
+
+class CannotTell(Exception):
+    """The bench cannot go on with this step, and says why: it is INCONCLUSIVE."""
+
+
+@dataclass(frozen=True)
+class Limit:
+    """A value equal to a bound passes."""
+
+    unit: str
+    low: float | None = None
+    high: float | None = None
+    clause: str = ""
+    warn_above: float | None = None  # a stricter figure that the sources also support
+
+    def admits(self, value: float) -> bool:
+        return (self.low is None or value >= self.low) and (self.high is None or value <= self.high)
+
+    def margin(self, value: float) -> float | None:
+        """The distance to the nearer bound, in the value's unit; negative outside."""
+        above = [] if self.low is None else [value - self.low]
+        below = [] if self.high is None else [self.high - value]
+        return min(above + below, default=None)
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One value. Without a limit it only informs, and has no verdict."""
+
+    name: str
+    value: float
+    unit: str
+    limit: Limit | None = None
+    uncertainty: float | None = None  # expanded (k = 2), in the value's unit
+    verdict: Verdict | None = None
+    reason: str | None = None
+    details: Mapping[str, Detail] = field(default_factory=dict)  # `port`, `at_mhz`, `signal` …
+    budget: Mapping[str, float] = field(default_factory=dict)  # standard uncertainty by source
+
+    @property
+    def margin(self) -> float | None:
+        return self.limit.margin(self.value) if self.limit else None
+
+    @property
+    def marginal(self) -> bool:
+        """Whether its uncertainty reaches the limit."""
+        margin = self.margin
+        return bool(self.uncertainty and margin is not None and abs(margin) <= self.uncertainty)
+
+
+def judged(
+    name: str,
+    value: float,
+    limit: Limit,
+    *,
+    uncertainty: float | None = None,
+    budget: Mapping[str, float] | None = None,
+    doubt: str | None = None,
+    **details: Detail,
+) -> Measurement:
+    """Compare the unrounded value with its limit. A doubt makes it INCONCLUSIVE either way."""
+    if not math.isfinite(value):
+        raise NotMeasured(f"{name} came out as {value}, which is no reading")
+    verdict = Verdict.PASS if limit.admits(value) else Verdict.FAIL
+    if doubt:
+        verdict = Verdict.INCONCLUSIVE
+    return Measurement(
+        name, float(value), limit.unit, limit, uncertainty, verdict, doubt, details, budget or {}
+    )
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Something that the bench could not see. The step cannot pass; a FAIL stands."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """A fact or warning for the report, which changes no verdict."""
+
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    label: str
+    x: Floats
+    y: Floats  # NaN leaves a gap
+    style: Literal["trace", "limit", "points"] = "trace"
+
+
+@dataclass(frozen=True)
+class Marker:
+    label: str
+    x: float
+    y: float | None = None  # None draws a vertical line
+
+
+@dataclass(frozen=True)
+class Shade:
+    label: str
+    start: float
+    stop: float
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    """A step's evidence: its traces, the settings that took them, and what to draw over them."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: tuple[Series, ...]
+    markers: tuple[Marker, ...] = ()
+    shades: tuple[Shade, ...] = ()
+    sweeps: tuple[Sweep, ...] = ()
+    axes: Literal["linear", "log-x", "polar"] = "linear"  # polar: x is in degrees
+
+
+Finding = Measurement | Doubt | Note | Figure
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: Verdict
+    reason: str | None = None
+    measurements: tuple[Measurement, ...] = ()
+    notes: tuple[str, ...] = ()
+    figures: tuple[Figure, ...] = ()
+    informs: bool = False  # it was measured, and no limit was there to judge it
+
+
+def conclude(
+    findings: Iterable[Finding],
+    *,
+    guard_band: bool = False,
+    may_inform: bool = False,
+    error: str | None = None,
+) -> Outcome:
+    """Fold findings into a verdict. `error` is what cut the step short; a FAIL outranks it."""
+    found = list(findings)
+    measurements = tuple(
+        _guarded(each) if guard_band else each for each in found if isinstance(each, Measurement)
+    )
+    grounds = [(each.verdict, _ground(each)) for each in measurements if each.verdict]
+    grounds += [(Verdict.INCONCLUSIVE, each.reason) for each in found if isinstance(each, Doubt)]
+    if error:
+        grounds.append((Verdict.ERROR, error))
+    informs = not grounds and may_inform and bool(measurements)
+    if informs:
+        grounds.append((Verdict.PASS, "only informs: no limit is judged"))
+    elif not grounds:
+        grounds.append((Verdict.ERROR, "the method gave no value to judge"))
+    verdict = worst(each for each, _ in grounds)
+    reasons = list(dict.fromkeys(text for each, text in grounds if each is verdict and text))
+    if len(reasons) > _MOST_REASONS:
+        reasons[_MOST_REASONS:] = [f"and {len(reasons) - _MOST_REASONS} more"]
+    notes = [each.text for each in found if isinstance(each, Note)]
+    notes += filter(None, map(_warning, measurements))
+    notes += (text for each, text in grounds if each is not verdict and text)
+    figures = tuple(each for each in found if isinstance(each, Figure))
+    reason = "; ".join(reasons) or None
+    return Outcome(verdict, reason, measurements, tuple(dict.fromkeys(notes)), figures, informs)
+
+
+_MOST_REASONS = 6
+
+
+def _guarded(measurement: Measurement) -> Measurement:
+    if not measurement.marginal or measurement.verdict not in (Verdict.PASS, Verdict.FAIL):
+        return measurement
+    reason = f"{_stated(measurement)} lies in the guard band of ±{measurement.uncertainty:.2g}"
+    return replace(measurement, verdict=Verdict.INCONCLUSIVE, reason=reason)
+
+
+def _stated(measurement: Measurement) -> str:
+    places = {"at_mhz": " at {:.6g} MHz", "offset_mhz": " at {:+g} MHz", "at_deg": " at {:g}°"}
+    where = "".join(
+        form.format(measurement.details[key])
+        for key, form in places.items()
+        if measurement.details.get(key) is not None
+    )
+    return f"{measurement.name} {measurement.value:.5g} {measurement.unit}".rstrip() + where
+
+
+def _ground(measurement: Measurement) -> str | None:
+    limit = measurement.limit
+    if measurement.reason or measurement.verdict is not Verdict.FAIL or limit is None:
+        return measurement.reason
+    if limit.high is not None and measurement.value > limit.high:
+        return f"{_stated(measurement)} is over the limit of {limit.high:.5g}"
+    return f"{_stated(measurement)} is under the limit of {limit.low:.5g}"
+
+
+def _warning(measurement: Measurement) -> str | None:
+    stricter = measurement.limit.warn_above if measurement.limit else None
+    if stricter is None or measurement.value <= stricter:
+        return None
+    return f"Warning: {_stated(measurement)} is over {stricter:g}, a stricter reading of the rule"

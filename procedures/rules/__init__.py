@@ -1,0 +1,1 @@
+"""A rule set, a channel and a DUT give limits."""

@@ -1,0 +1,37 @@
+import itertools
+import os
+
+import pytest
+from hypothesis import settings
+
+from tests.support import make_plan, write_yaml
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+settings.register_profile("quick", derandomize=True, max_examples=50, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def run(tmp_path):
+    """Run a plan, given as a mapping, and return its results. No HTML is drawn."""
+    numbers = itertools.count(1)
+
+    def run_mapping(plan):
+        import wlanbench
+
+        number = next(numbers)
+        path = write_yaml(tmp_path / f"plan-{number}.yaml", plan)
+        return wlanbench.run_plan(path, out=tmp_path / f"run-{number}", html=False)
+
+    return run_mapping
+
+
+@pytest.fixture
+def measure(run):
+    """Run one test on the simulated bench and return its step. It takes `make_plan`'s keys."""
+
+    def measure_one(test, **keys):
+        (step,) = run(make_plan([test], **keys))["steps"]
+        return step
+
+    return measure_one
