@@ -1,0 +1,108 @@
+"""What a store holds, as reports read it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from instruments.channel import Channel
+from instruments.roles import Identity
+from procedures.results import Measurement, Verdict
+
+
+@dataclass(frozen=True)
+class Equipment:
+    role: str  # `analyser`, or `dut 0001`
+    identity: Identity
+    address: str = ""
+    calibrated_on: str | None = None  # ISO dates
+    calibration_due: str | None = None
+
+
+@dataclass(frozen=True)
+class PathRecord:
+    """A path's loss at the centre of each planned channel; None outside its calibration."""
+
+    dut: str
+    path: str
+    port: int | None
+    source: str
+    loss_db_by_mhz: Mapping[str, float | None]
+    calibration_due: str | None = None
+
+
+@dataclass(frozen=True)
+class RunHeader:
+    """What is known when a run starts."""
+
+    name: str
+    rules: str
+    seed: int
+    simulated: bool
+    version: str
+    started_at: str  # ISO 8601 with the bench's UTC offset, like every time here
+    bench: str = ""
+    enclosure: str | None = None
+    guard_band: bool = False
+    conditions: Mapping[str, str] = field(default_factory=dict)
+    accuracy: Mapping[str, float] = field(default_factory=dict)
+    duts: tuple[Mapping[str, Any], ...] = ()  # each as `Device` dumps it, with the file's keys
+    equipment: tuple[Equipment, ...] = ()
+    paths: tuple[PathRecord, ...] = ()
+    warnings: tuple[str, ...] = ()  # an expired calibration, for one
+
+
+# A run that was killed reads as stopped.
+RunState = Literal["running", "stopped", "finished"]
+
+
+@dataclass(frozen=True)
+class RunStatus:
+    state: RunState
+    verdict: Verdict
+    counts: Mapping[Verdict, int]  # of steps
+    bench_time_s: float
+    ended_at: str | None = None
+    stop_reason: str | None = None
+
+
+@dataclass(frozen=True)
+class PlannedStep:
+    number: int  # from 1, in the order of running
+    dut: str
+    test: str
+    channel: Channel
+    band: str
+    clause: str
+    variables: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class StepRecord:
+    """A planned step with its final result, or NOT_RUN."""
+
+    planned: PlannedStep
+    verdict: Verdict = Verdict.NOT_RUN
+    reason: str | None = None
+    measurements: tuple[Measurement, ...] = ()
+    notes: tuple[str, ...] = ()
+    informs: bool = False
+    attempts: int = 0
+    started_at: str | None = None
+    bench_time_s: float = 0.0
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that befell the run: a fault, an attempt given up, a stop, a resume."""
+
+    at: str
+    step: int | None
+    kind: str
+    text: str
+
+
+@dataclass(frozen=True)
+class InputRecord:
+    name: str
+    sha256: str
+    size_bytes: int

@@ -1,0 +1,218 @@
+"""Checking a file that a person wrote against a model, with one clear message for a mistake."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
+
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    PlainValidator,
+    ValidationError,
+    ValidationInfo,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
+from pydantic_core import ErrorDetails, PydanticCustomError
+
+from instruments.errors import BadInput
+from instruments.files.sources import InputFile
+from instruments.files.text import folded, parse_number, plain
+from instruments.files.yaml_tree import line_of, read_tree
+
+_FLAGS = dict.fromkeys(("true", "yes", "on", "y", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "n", "0"), False
+)
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """What would be right in place of a word that is not among the choices."""
+    known = list(choices)
+    close = difflib.get_close_matches(folded(word), known, n=1)
+    close = close or [each for each in known if each.startswith(folded(word) + "_")]
+    if close:
+        return f"did you mean '{close[0]}'?"
+    return f"use one of: {', '.join(known)}" if known else "none is taken here"
+
+
+class FileModel(BaseModel):
+    """A mapping in a file. Keys, words and numbers are taken however they were typed.
+
+    A validator reports a mistake by raising ValueError with what is wrong and what would be right.
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        keys = {field.alias or name: field for name, field in cls.model_fields.items()}
+        tidy = {}
+        for key, value in data.items():
+            word = folded(str(key))
+            word = word if word in keys else word.replace("-", "_").replace(" ", "_")
+            if word not in keys:
+                advice = suggestion(word, keys)
+                if word.isdigit() and value is None:
+                    advice = "inside { } write a decimal with a point, not a comma"
+                context = {"message": f"unknown key '{key}'; {advice}", "line": line_of(key)}
+                raise PydanticCustomError("unknown_key", "{message}", context)
+            if word in tidy:
+                raise ValueError(f"'{word}' is given twice; keep one of them")
+            tidy[word] = value
+        return tidy
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _typed(cls, value: Any, info: ValidationInfo) -> Any:
+        return _as_typed(value, cls.model_fields[info.field_name or ""].annotation)
+
+
+def _choices(annotation: Any) -> list[Any]:
+    """The plain types that an annotation allows."""
+    if get_origin(annotation) is Annotated:
+        return _choices(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, UnionType):
+        return [choice for each in get_args(annotation) for choice in _choices(each)]
+    return [] if annotation is NoneType else [annotation]
+
+
+def _as_typed(value: Any, annotation: Any) -> Any:
+    choices = _choices(annotation)
+    if isinstance(value, str):
+        return _scalar(value, choices)
+    for choice in choices:
+        origin, inner = get_origin(choice), get_args(choice)
+        if isinstance(value, dict) and origin is dict:
+            return {_key(key, inner[0]): _as_typed(each, inner[1]) for key, each in value.items()}
+        if isinstance(value, list) and origin in (list, tuple, frozenset):
+            fixed = origin is tuple and ... not in inner and len(inner) == len(value)
+            kinds = inner if fixed else inner[:1] * len(value)
+            return [_as_typed(each, kind) for each, kind in zip(value, kinds, strict=True)]
+        if isinstance(value, int) and origin is Literal and str(value) in inner:
+            return str(value)
+    return value
+
+
+def _key(key: Any, annotation: Any) -> Any:
+    return _as_typed(str(key) if isinstance(key, int) else key, annotation)
+
+
+def _scalar(text: str, choices: list[Any]) -> Any:
+    words = [word for each in choices if get_origin(each) is Literal for word in get_args(each)]
+    for word in words:
+        if folded(str(word)).replace(" ", "") == folded(text).replace(" ", ""):
+            return word
+    takes_text = any(each in (str, Any, InputFile) for each in choices)
+    if float in choices or int in choices:
+        try:
+            return _number(text, whole=float not in choices)
+        except ValueError:
+            if not (takes_text or words or bool in choices):
+                raise
+    if bool in choices and folded(text) in _FLAGS:
+        return _FLAGS[folded(text)]
+    if words and not takes_text:
+        raise ValueError(f"'{text}' is not known; {suggestion(text, map(str, words))}")
+    if choices == [bool]:
+        raise ValueError(f"'{text}' is neither true nor false")
+    return text
+
+
+def _number(text: str, *, whole: bool) -> float:
+    number = parse_number(text)
+    if whole and not number.is_integer():
+        raise ValueError(f"'{text}' is not a whole number")
+    if whole:
+        return int(plain(text)) if plain(text).isdigit() else int(number)
+    return number
+
+
+def holder(info: ValidationInfo) -> InputFile:
+    """The file that is being checked."""
+    if not isinstance(info.context, InputFile):
+        raise ValueError("a file can be named only from another file")
+    return info.context
+
+
+def _attach(value: Any, info: ValidationInfo) -> InputFile:
+    if isinstance(value, InputFile):
+        return value
+    if not isinstance(value, str):
+        raise ValueError("a file's name is needed")
+    try:
+        return holder(info).neighbour(value)
+    except BadInput as error:
+        raise ValueError(str(error)) from error
+
+
+# A field that names a file. It is read at once, and stored with the run.
+AttachedFile = Annotated[InputFile, PlainValidator(_attach), WithJsonSchema({"type": "string"})]
+
+ModelT = TypeVar("ModelT", bound=FileModel)
+
+
+def load(model: type[ModelT], file: InputFile) -> ModelT:
+    return validate(model, read_tree(file), file)
+
+
+def validate(model: type[ModelT], tree: Any, file: InputFile) -> ModelT:
+    """Check all or part of a file's tree."""
+    try:
+        return model.model_validate(tree, context=file)
+    except ValidationError as error:
+        # A union fails once for each member: the one that got furthest is what was meant.
+        placed = [(*_follow(tree, each["loc"]), each) for each in error.errors()]
+        first = placed[0][0][:1]
+        keys, line, details = max(
+            (each for each in placed if each[0][:1] == first),
+            key=lambda each: (len(each[0]), not each[2]["type"].endswith("_type")),
+        )
+        line = details.get("ctx", {}).get("line") or line
+        where = f"{'.'.join(keys)}: " if keys else ""
+        raise BadInput(where + _explain(details), file.name, line) from error
+
+
+def _follow(tree: Any, location: Sequence[int | str]) -> tuple[list[str], int | None]:
+    """The keys that lead to a mistake and its line, less pydantic's own labels."""
+    keys, line = [], line_of(tree)
+    for part in location:
+        if isinstance(tree, list) and isinstance(part, int) and part < len(tree):
+            tree = tree[part]
+            line = line_of(tree) or line
+            keys.append(str(part + 1))
+        elif isinstance(tree, dict):
+            for key, value in tree.items():
+                if folded(str(key)).replace("-", "_") == folded(str(part)).replace("-", "_"):
+                    tree, line = value, line_of(key) or line
+                    keys.append(str(key))
+                    break
+    return keys, line
+
+
+def line_at(tree: Any, *location: int | str) -> int | None:
+    """The line of a key or item, or of the nearest thing above it that is there."""
+    return _follow(tree, location)[1]
+
+
+def _explain(details: ErrorDetails) -> str:
+    kind, given = details["type"], details["input"]
+    if kind == "missing":
+        absent = details["loc"][-1]
+        return f"'{absent}' is missing; add it" if isinstance(absent, str) else "an item is missing"
+    if kind in ("value_error", "unknown_key"):
+        return details["msg"].removeprefix("Value error, ")
+    if given is None:
+        return "it has no value; give one or remove the key"
+    shown = {list: "a list", dict: "a mapping"}
+    found = next((name for cls, name in shown.items() if isinstance(given, cls)), f"'{given}'")
+    if kind in ("model_type", "dict_type"):
+        return f"found {found}, where keys and values (`key: value`) are needed"
+    if kind in ("list_type", "tuple_type"):
+        return f"found {found}, where a list such as [a, b] is needed"
+    wanted = details["msg"].replace("Input should", "it should").replace("Tuple", "the list")
+    return f"found {found}, but {wanted.replace(' after validation', '')}"

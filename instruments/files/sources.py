@@ -1,0 +1,69 @@
+"""Every file that a run reads passes through here, so that it can be stored and read again."""
+
+import posixpath
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import resources
+from pathlib import Path, PureWindowsPath
+
+from instruments.errors import BadInput
+
+MAX_FILE_BYTES = 64 * 2**20
+_SHIPPED = "wlanbench:"
+
+
+@dataclass(frozen=True)
+class InputFile:
+    name: str  # as the user would call it
+    data: bytes = field(repr=False)
+    sources: "Sources" = field(repr=False, compare=False)
+
+    def neighbour(self, written: str) -> "InputFile":
+        """A file that this one names, relative to its own folder."""
+        return self.sources.read(self._join(written))
+
+    def locate(self, written: str) -> Path:
+        """Where a file that this one names lies on disk. For what must never be stored: a key."""
+        return self.sources.base / Path(self._join(written)).expanduser()
+
+    def _join(self, written: str) -> str:
+        written = written.replace("\\", "/")
+        if written.startswith(("~", _SHIPPED)) or PureWindowsPath(written).anchor:
+            return written
+        return posixpath.join(posixpath.dirname(self.name), written)
+
+
+class Sources:
+    """Reads files and remembers them. Those in `stored` are never read from disk."""
+
+    def __init__(self, stored: Mapping[str, bytes] | None = None, base: Path | None = None) -> None:
+        self.base = base or Path.cwd()
+        self.files = dict(stored or {})
+
+    def read(self, path: str | Path) -> InputFile:
+        name = path.as_posix() if isinstance(path, Path) else path
+        if name.startswith(_SHIPPED):
+            name = _SHIPPED + posixpath.normpath(name.removeprefix(_SHIPPED))
+        if name not in self.files:
+            self.files[name] = self._load(name)
+        return InputFile(name, self.files[name], self)
+
+    def shipped(self, name: str) -> InputFile:
+        """A file under `configs`, such as `rules/jp-2019.yaml`."""
+        return self.read(_SHIPPED + name)
+
+    def _load(self, name: str) -> bytes:
+        if name.startswith(_SHIPPED):
+            path = Path(str(resources.files("configs"))) / name.removeprefix(_SHIPPED)
+        else:
+            path = self.base / Path(name).expanduser()
+        try:
+            if not path.is_file():
+                found = "it is not a plain file" if path.exists() else "there is no such file"
+                raise BadInput(found, name)
+            if path.stat().st_size > MAX_FILE_BYTES:
+                raise BadInput(f"it is larger than the limit of {MAX_FILE_BYTES >> 20} MiB", name)
+            return path.read_bytes()
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", None) or error
+            raise BadInput(f"it cannot be read: {cause}", name) from error

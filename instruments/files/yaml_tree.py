@@ -1,0 +1,169 @@
+"""YAML as a tree whose every node knows its line, and whose scalars stay text.
+
+A scalar gets its type from the field that takes it, so `0012`, `no` and `2.4` mean what was typed.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from instruments.errors import BadInput
+from instruments.files.sources import InputFile
+from instruments.files.text import decode, folded
+
+MAX_BYTES = 2**20
+MAX_DEPTH = 32
+MAX_NODES = 200_000  # with every alias counted at its full size
+
+_Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+_BLANKS = str.maketrans({"\u3000": "  ", "\u00a0": " "})
+_WIDE_COLON = re.compile(r"^([ -]*\w+) ?： *", re.MULTILINE)
+_CURLY_QUOTED = re.compile(r"(?<=[:,\[-] )[“‘]([^“”‘’\"\\\n]*)[”’](?= *($|[,\]}#]))", re.MULTILINE)
+
+
+class Text(str):
+    line: int
+
+
+class Items(list[Any]):
+    line: int
+
+
+class Table(dict[Any, Any]):
+    line: int
+
+
+def line_of(node: object) -> int | None:
+    return getattr(node, "line", None)
+
+
+def read_tree(file: InputFile) -> Any:
+    if len(file.data) > MAX_BYTES:
+        raise BadInput(f"it is larger than the limit of {MAX_BYTES >> 20} MiB for YAML", file.name)
+    text = _retyped(decode(file.data, file.name))
+    tabbed = re.search(r"^ *\t[ \t]*[^\s#]", text, re.MULTILINE)
+    tree = _parse_tabbed(text, file.name, tabbed.start()) if tabbed else _parse(text, file.name)
+    if tree is None:
+        raise BadInput("it is empty", file.name)
+    return tree
+
+
+def _retyped(text: str) -> str:
+    """Undo what an input method or a word processor does to YAML's own punctuation."""
+    text = re.sub(r"^[ \t]+(?=#|$)", "", text, flags=re.MULTILINE)
+    if text.isascii():
+        return text
+    text = re.sub(r"^[^\S\n]+", lambda lead: lead[0].translate(_BLANKS), text, flags=re.MULTILINE)
+    text = re.sub(r"(?<=[:,-])[\u3000\u00a0]|[\u3000\u00a0]+(?=#|$)", " ", text, flags=re.MULTILINE)
+    return _CURLY_QUOTED.sub(r'"\1"', _WIDE_COLON.sub(r"\1: ", text))
+
+
+def _parse_tabbed(text: str, name: str, first_tab: int) -> Any:
+    """Tabs may indent, as long as their width makes no difference."""
+    readings = []
+    for width in (2, 4, 8):
+        try:
+            readings.append(_parse(text.expandtabs(width), name))
+        except BadInput:
+            continue
+    if not readings or any(reading != readings[0] for reading in readings):
+        line = text.count("\n", 0, first_tab) + 1
+        raise BadInput("tabs make the indentation unclear; indent with spaces", name, line)
+    return readings[0]
+
+
+def _parse(text: str, name: str) -> Any:
+    try:
+        return _Builder(yaml.parse(text, _Loader), name).document()
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        started = f" {error.context}" if error.context else ""
+        if error.context_mark and error.context_mark.line + 1 != line:
+            started += f" that starts on line {error.context_mark.line + 1}"
+        raise BadInput(
+            f"this is not valid YAML: {error.problem}{started}. Check the indentation and "
+            "brackets, and quote text that holds ':' or '#'",
+            name,
+            line,
+        ) from error
+    except yaml.YAMLError as error:
+        raise BadInput(f"this is not valid YAML: {str(error).splitlines()[0]}", name) from error
+
+
+class _Builder:
+    def __init__(self, events: Iterator[Any], name: str) -> None:
+        self._events = events
+        self._name = name
+        self._anchors: dict[str, tuple[Any, int]] = {}
+        self._nodes = 0
+
+    def document(self) -> Any:
+        tree = None
+        for event in self._events:
+            if isinstance(event, yaml.NodeEvent):
+                node = self._node(event, 0)
+                if tree is not None and node is not None:
+                    raise self._bad("a second document starts here; a file holds one", event)
+                tree = node if tree is None else tree
+        return tree
+
+    def _bad(self, message: str, event: Any) -> BadInput:
+        return BadInput(message, self._name, event.start_mark.line + 1)
+
+    def _count(self, nodes: int, event: Any) -> None:
+        self._nodes += nodes
+        if self._nodes > MAX_NODES:
+            raise self._bad(f"it holds over {MAX_NODES:,} values, aliases included", event)
+
+    def _node(self, event: Any, depth: int) -> Any:
+        if depth > MAX_DEPTH:
+            raise self._bad(f"it is nested deeper than the limit of {MAX_DEPTH} levels", event)
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise self._bad(f"*{event.anchor} names no finished anchor above it", event)
+            node, size = self._anchors[event.anchor]
+            self._count(size, event)
+            return node
+        if event.tag and not re.fullmatch(r"tag:yaml.org,2002:(str|int|float|bool)", event.tag):
+            raise self._bad(f"the tag {event.tag} is not read; quote text that starts '!'", event)
+        before = self._nodes
+        self._count(1, event)
+        if isinstance(event, yaml.ScalarEvent):
+            is_null = not event.style and event.value.lower() in ("", "~", "null")
+            node = None if is_null else Text(event.value)
+        elif isinstance(event, yaml.SequenceStartEvent):
+            node = Items(self._children(depth))
+        else:
+            node = self._table(event, depth)
+        if node is not None:
+            node.line = event.start_mark.line + 1
+        if event.anchor:
+            self._anchors[event.anchor] = (node, self._nodes - before)
+        return node
+
+    def _children(self, depth: int) -> Iterator[Any]:
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            yield self._node(event, depth + 1)
+
+    def _table(self, start: Any, depth: int) -> Table:
+        table, merged = Table(), Table()
+        seen: dict[str, Text] = {}
+        children = self._children(depth)
+        for key in children:
+            value = next(children)
+            if not isinstance(key, Text):
+                raise self._bad("a key must be a word; quote text that starts with '{'", start)
+            if key == "<<":
+                for part in reversed(value) if isinstance(value, list) else [value]:
+                    if not isinstance(part, dict):
+                        raise self._bad("'<<' takes a mapping or a list of them", start)
+                    merged.update(part)
+                continue
+            if (first := seen.setdefault(folded(key), key)) is not key:
+                message = f"'{key}' is already given on line {first.line}; keep one of them"
+                raise BadInput(message, self._name, key.line)
+            table[key] = value
+        table.update((key, value) for key, value in merged.items() if folded(key) not in seen)
+        return table
