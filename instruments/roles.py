@@ -257,7 +257,7 @@ class Dut(Instrument, Protocol):
 
 
 class Companion(Instrument, Protocol):
-    """The DUT's peer (a master where the DUT is a client), and the traffic that the DUT sends it."""
+    """The DUT's peer (a master where the DUT is a client), and the traffic to it."""
 
     @property
     def manual(self) -> bool: ...

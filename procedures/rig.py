@@ -63,7 +63,7 @@ class Site:
 
 @dataclass(frozen=True)
 class Wiring:
-    """The paths between the bench and one DUT. It needs no instrument, so plans are checked on it."""
+    """The paths between the bench and one DUT. It needs no instrument to be open."""
 
     device: Device
     losses: Mapping[PathName, tuple[LossTable, ...]]  # one for each port
