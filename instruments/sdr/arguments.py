@@ -1,0 +1,60 @@
+"""SoapySDR's device arguments, and which of them are safe to open."""
+
+from dataclasses import dataclass
+
+from instruments.files.text import folded, plain
+
+
+@dataclass(frozen=True)
+class Driver:
+    module: str  # what its module's file name holds, in lower case
+    package: str
+    max_input_dbm: float | None
+    transmits: bool = False
+
+
+# Only drivers that look for a radio on USB alone, or can be told to.
+DRIVERS = {
+    "hackrf": Driver("hackrf", "soapysdr0.8-module-hackrf", -5.0, transmits=True),
+    "uhd": Driver("uhd", "soapysdr0.8-module-uhd", -15.0, transmits=True),
+    "bladerf": Driver("bladerf", "soapysdr0.8-module-bladerf", None),
+    "lime": Driver("lms7", "soapysdr0.8-module-lms7", None),
+}
+_USB_USRPS = ("b200", "b100", "usrp1")
+_NETWORK_KEYS = ("remote", "find_all")
+
+
+def parse_arguments(text: str) -> dict[str, str]:
+    """`driver=hackrf,serial=…` as a mapping. Raises ValueError where opening it would search."""
+    arguments: dict[str, str] = {}
+    for item in filter(str.strip, plain(text).split(",")):
+        key, _, value = (part.strip() for part in item.partition("="))
+        if not key or not value or folded(key) in arguments:
+            raise ValueError(f"'{item.strip()}' must be a key=value, with each key given once")
+        arguments[folded(key)] = folded(value) if folded(key) in ("driver", "type") else value
+    _refuse_searching(arguments)
+    return arguments
+
+
+def _refuse_searching(arguments: dict[str, str]) -> None:
+    if "driver" not in arguments:
+        raise ValueError(
+            "without a driver SoapySDR would search the network; "
+            "write driver=hackrf or driver=uhd,type=b200"
+        )
+    if arguments["driver"] not in DRIVERS:
+        raise ValueError(
+            f"driver '{arguments['driver']}' is not supported, and may search the network; "
+            f"use one of: {', '.join(DRIVERS)}"
+        )
+    for key, value in arguments.items():
+        broadcast = key.endswith("addr") and value.endswith(".255")
+        if key.startswith(_NETWORK_KEYS) or broadcast:
+            raise ValueError(f"'{key}={value}' would search the network; remove it")
+    if arguments["driver"] == "uhd":
+        kind = arguments.get("type")
+        if kind is None or not (kind in _USB_USRPS or "addr" in arguments):
+            raise ValueError(
+                "UHD would search the network; write type=b200 for a USRP on USB, "
+                "or give both type and addr for a networked one"
+            )

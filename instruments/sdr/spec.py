@@ -1,0 +1,83 @@
+"""A bench file's entry for a software-defined radio, or for a recording that stands in for one."""
+
+from datetime import date
+from typing import Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from instruments.files.model import FileModel
+from instruments.sdr.arguments import DRIVERS, parse_arguments
+
+RawFormat = Literal["cf32_le", "ci16_le", "ci16_be", "ci8", "cu8"]
+
+
+class _Calibrated(FileModel):
+    calibrated_on: date | None = None
+    calibration_due: date | None = None
+    max_input_dbm: float | None = Field(
+        None, description="The most that its RF port may receive; by default the model's own"
+    )
+    full_scale_dbm: float | dict[float, float] | None = Field(
+        None,
+        description="Analyser: the level of a tone that reads 0 dBFS, or a table of it by MHz. "
+        "Without it, levels are only relative",
+    )
+    usable_share: float = Field(
+        0.75, gt=0, le=1, description="Analyser: the share of the sampled band that is flat"
+    )
+
+    @field_validator("full_scale_dbm")
+    @classmethod
+    def _spans_a_range(cls, value: object) -> object:
+        if isinstance(value, dict) and len(value) < 2:
+            raise ValueError("a table needs two frequencies or more, such as {5150: -9, 5350: -8}")
+        return value
+
+
+class SoapySpec(_Calibrated):
+    soapy: str = Field(description="SoapySDR's device arguments, such as driver=hackrf")
+    antenna: str | None = Field(None, description="The RF port, where the radio has several")
+    timeout_s: float = Field(
+        10.0, gt=0, le=600, description="How long the radio may stall before it counts as lost"
+    )
+    rate_hz: float | None = Field(
+        None, gt=0, description="Analyser: the sample rate; by default the highest that is sound"
+    )
+    gains_db: dict[str, float] = Field(
+        default_factory=dict, description="Analyser: receive gains by name; the rest are least"
+    )
+
+    @field_validator("soapy")
+    @classmethod
+    def _opens_without_searching(cls, text: str) -> str:
+        parse_arguments(text)
+        return text
+
+    @model_validator(mode="after")
+    def _has_an_input_limit(self) -> Self:
+        _ = self.input_limit_dbm
+        return self
+
+    @property
+    def arguments(self) -> dict[str, str]:
+        return parse_arguments(self.soapy)
+
+    @property
+    def driver(self) -> str:
+        return self.arguments["driver"]
+
+    @property
+    def input_limit_dbm(self) -> float:
+        limit_dbm = self.max_input_dbm
+        if limit_dbm is None:
+            limit_dbm = DRIVERS[self.driver].max_input_dbm
+        if limit_dbm is None:
+            raise ValueError("add 'max_input_dbm', the most that this radio's port may receive")
+        return limit_dbm
+
+
+class RecordingSpec(_Calibrated):
+    recording: str = Field(description="A SigMF or raw IQ file. It is read in place, not stored")
+    format: RawFormat | None = Field(None, description="A raw file's samples")
+    rate_hz: float | None = Field(None, gt=0, description="Where the file does not state it")
+    centre_mhz: float | None = Field(None, gt=0, description="Where the file does not state it")
