@@ -51,6 +51,15 @@ class RunHeader:
     warnings: tuple[str, ...] = ()  # an expired calibration, for one
 
 
+@dataclass(frozen=True)
+class Invocation:
+    """How the run was asked for, so that a resume reads the same stored files."""
+
+    plan: str
+    bench: str | None
+    folder: str  # what relative names were relative to
+
+
 # A run that was killed reads as stopped.
 RunState = Literal["running", "stopped", "finished"]
 
@@ -74,6 +83,7 @@ class PlannedStep:
     band: str
     clause: str
     variables: Mapping[str, str] = field(default_factory=dict)
+    occurrence: int = 0  # which entry, where the plan names this test more than once
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,91 @@
+"""Reading a run: finished, stopped or still running."""
+
+import hashlib
+import json
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from bench.store import codec, database
+from bench.store.records import Event, InputRecord, Invocation, RunStatus, StepRecord
+from procedures.method import Trial
+from procedures.results import Figure, Verdict, worst
+
+
+@contextmanager
+def read_run(folder: Path) -> Iterator["RunReader"]:
+    """One consistent view of the run. Steps are streamed, so a long run takes no more memory."""
+    with closing(database.open_for_reading(folder)) as connection:
+        try:
+            yield RunReader(folder, connection)
+        except (sqlite3.DatabaseError, zlib.error, json.JSONDecodeError) as error:
+            raise database.damaged(folder / database.FILE_NAME, error) from error
+
+
+class RunReader:
+    def __init__(self, folder: Path, connection: sqlite3.Connection) -> None:
+        self.folder = folder
+        self._query = connection.execute
+        run = {key: json.loads(value) for key, value in self._query("SELECT key, value FROM run")}
+        try:
+            self.header = codec.header_from(run["header"])
+            self.invocation = Invocation(**run["invocation"])
+            self.status = self._status(run["progress"])
+        except (KeyError, TypeError, ValueError) as error:
+            raise sqlite3.DatabaseError(f"its header lacks or garbles {error}") from error
+
+    def _status(self, progress: dict[str, Any]) -> RunStatus:
+        sums = "SELECT verdict, count(*), sum(bench_time_s) FROM steps GROUP BY verdict"
+        rows = self._query(sums).fetchall()
+        counts = {Verdict(verdict): count for verdict, count, _ in rows}
+        state, reason = progress["state"], progress["stop_reason"]
+        if state == "running" and not self._is_held():
+            state, reason = "stopped", "it ended without warning: killed, or the power was cut"
+        bench_time_s = progress["set_up_s"] + sum(seconds for _, _, seconds in rows)
+        return RunStatus(state, worst(counts), counts, bench_time_s, progress["ended_at"], reason)
+
+    def _is_held(self) -> bool:
+        path = self.folder / database.LOCK_NAME
+        if not path.exists():
+            return False
+        try:
+            with FileLock(path, timeout=0):
+                return False
+        except OSError as error:
+            return isinstance(error, Timeout)
+
+    def steps(self) -> Iterator[StepRecord]:
+        rows = "SELECT planned, verdict, result, bench_time_s FROM steps ORDER BY number"
+        for planned, verdict, result, bench_time_s in self._query(rows):
+            data = json.loads(result or "{}")
+            data["measurements"] = tuple(map(codec.measurement_from, data.get("measurements", ())))
+            data["notes"] = tuple(data.get("notes", ()))
+            yield StepRecord(
+                codec.planned_from(planned), Verdict(verdict), bench_time_s=bench_time_s, **data
+            )
+
+    def figures(self, step: int) -> list[Figure]:
+        row = self._query("SELECT findings FROM figures WHERE step = ?", (step,)).fetchone()
+        return [each for each in codec.unpack(row[0]) if isinstance(each, Figure)] if row else []
+
+    def trials(self, step: int) -> list[Trial]:
+        rows = self._query("SELECT trial FROM trials WHERE step = ? ORDER BY rowid", (step,))
+        return [Trial(**json.loads(trial)) for (trial,) in rows]
+
+    def events(self) -> Iterator[Event]:
+        for row in self._query("SELECT at, step, kind, text FROM events ORDER BY rowid"):
+            yield Event(*row)
+
+    def input_files(self) -> dict[str, bytes]:
+        return dict(self._query("SELECT name, data FROM inputs ORDER BY rowid"))
+
+    def inputs(self) -> list[InputRecord]:
+        return [
+            InputRecord(name, hashlib.sha256(data).hexdigest(), len(data))
+            for name, data in self.input_files().items()
+        ]

@@ -1,0 +1,207 @@
+"""Writing a run. Each step and each DFS trial is one transaction, on disk before the next."""
+
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from bench.store import codec, database
+from bench.store.records import Invocation, PlannedStep, RunHeader, RunState
+from instruments.errors import BadInput
+from procedures.method import Trial
+from procedures.results import Finding, Outcome
+
+_PAGE = 200
+
+
+class StoreFull(BaseException):
+    """The store takes no more. Not an Exception, so that no method takes it for a bench fault."""
+
+
+def now() -> str:
+    return datetime.now().astimezone().isoformat(timespec="seconds")
+
+
+def refuse_existing_run(folder: Path) -> None:
+    if (folder / database.FILE_NAME).exists():
+        raise BadInput(
+            "it already holds a run; name a new folder, or go on with `wlanbench resume`",
+            str(folder),
+        )
+    if folder.exists() and not folder.is_dir():
+        raise BadInput("it is a file; name a folder for the run", str(folder))
+
+
+@contextmanager
+def hold_folder(folder: Path) -> Iterator[None]:
+    """Be the one writer. The lock dies with the process, so readers can tell a killed run."""
+    lock = FileLock(folder / database.LOCK_NAME, timeout=1)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except Timeout:
+        raise BadInput("this run is going on in another process", str(folder)) from None
+    except OSError as error:
+        raise BadInput(f"it cannot be written: {error.strerror}", str(folder)) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def create_store(
+    folder: Path,
+    header: RunHeader,
+    invocation: Invocation,
+    inputs: Mapping[str, bytes],
+    steps: Iterable[PlannedStep],
+) -> None:
+    """Build it under another name, so that a crash leaves a whole store or none."""
+    refuse_existing_run(folder)
+    draft = folder / f"{database.FILE_NAME}.new"
+    progress = {"state": "running", "stop_reason": None, "ended_at": None, "set_up_s": 0.0}
+    run = {"header": header, "invocation": invocation, "progress": progress}
+    try:
+        draft.unlink(missing_ok=True)
+        with closing(sqlite3.connect(draft)) as connection, connection:
+            connection.execute("PRAGMA journal_mode = OFF")
+            connection.execute("PRAGMA cache_size = -512")
+            connection.executescript(f"BEGIN; {database.SCHEMA}")
+            rows = ((key, codec.to_json(value)) for key, value in run.items())
+            connection.executemany("INSERT INTO run VALUES (?, ?)", rows)
+            connection.executemany("INSERT INTO inputs VALUES (?, ?)", inputs.items())
+            connection.executemany(
+                "INSERT INTO steps (number, planned) VALUES (?, ?)",
+                ((step.number, codec.to_json(step)) for step in steps),
+            )
+        draft.rename(folder / database.FILE_NAME)
+    except (OSError, sqlite3.OperationalError) as error:
+        with suppress(OSError):
+            draft.unlink()
+        raise BadInput(f"the run cannot be stored there: {error}", str(folder)) from error
+
+
+class RunWriter:
+    def __init__(self, folder: Path) -> None:
+        try:
+            self._connection = database.open_for_writing(folder / database.FILE_NAME)
+        except sqlite3.OperationalError as error:
+            raise BadInput(f"the store cannot be written: {error}", str(folder)) from error
+        self._events: list[tuple[str, int | None, str, str, bytes | None]] = []
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def commit(self, *statements: tuple[str, Sequence[Any]]) -> None:
+        """Run them as one transaction, with the events noted since the last."""
+        try:
+            with self._connection as connection:
+                for statement in statements:
+                    connection.execute(*statement)
+                if self._events:
+                    connection.executemany("INSERT INTO events VALUES (?,?,?,?,?)", self._events)
+        except sqlite3.OperationalError as error:
+            raise StoreFull(f"the store cannot be written ({error})") from error
+        self._events.clear()
+
+    def rows(self, query: str, *parameters: Any) -> list[Any]:
+        return self._connection.execute(query, parameters).fetchall()
+
+    def note(self, step: int | None, kind: str, text: str, found: Sequence[Finding] = ()) -> None:
+        """Record an event with the next commit. It cannot fail, so a driver may call it."""
+        self._events.append((now(), step, kind, text, codec.pack(found) if found else None))
+
+    def pending(self) -> Iterator[PlannedStep]:
+        query = (
+            "SELECT planned FROM steps WHERE number > ? AND verdict = 'NOT_RUN' "
+            "ORDER BY number LIMIT ?"
+        )
+        last = 0
+        while page := self.rows(query, last, _PAGE):
+            for (planned,) in page:
+                step = codec.planned_from(planned)
+                last = step.number
+                yield step
+
+    def finish_step(
+        self, number: int, outcome: Outcome, attempts: int, started_at: str | None, seconds: float
+    ) -> None:
+        result = {
+            "reason": outcome.reason,
+            "measurements": outcome.measurements,
+            "notes": outcome.notes,
+            "informs": outcome.informs,
+            "attempts": attempts,
+            "started_at": started_at,
+        }
+        statements: list[tuple[str, Sequence[Any]]] = [
+            (
+                "UPDATE steps SET verdict = ?, result = ?, bench_time_s = ? WHERE number = ?",
+                (outcome.verdict.value, codec.to_json(result), seconds, number),
+            )
+        ]
+        if attempts:
+            statements.append(("DELETE FROM kept WHERE step = ?", (number,)))
+        if outcome.figures:
+            figures = (number, codec.pack(outcome.figures))
+            statements.append(("INSERT OR REPLACE INTO figures VALUES (?, ?)", figures))
+        self.commit(*statements)
+
+    def set_state(self, state: RunState, reason: str | None = None, set_up_s: float = 0.0) -> None:
+        progress = self._read("progress")
+        progress["set_up_s"] += set_up_s
+        progress |= {"state": state, "stop_reason": reason}
+        progress["ended_at"] = None if state == "running" else now()
+        self._write("progress", progress)
+
+    def amend_header(self, header: RunHeader) -> None:
+        self._write("header", header)
+
+    def _read(self, key: str) -> Any:
+        return json.loads(self.rows("SELECT value FROM run WHERE key = ?", key)[0][0])
+
+    def _write(self, key: str, value: Any) -> None:
+        self.commit(("UPDATE run SET value = ? WHERE key = ?", (codec.to_json(value), key)))
+
+
+class StepJournal:
+    """The `Journal` of one step."""
+
+    def __init__(self, writer: RunWriter, step: int) -> None:
+        self._writer = writer
+        self._step = step
+
+    def trials(self) -> Sequence[Trial]:
+        query = "SELECT trial FROM trials WHERE step = ? ORDER BY rowid"
+        return [Trial(**json.loads(trial)) for (trial,) in self._writer.rows(query, self._step)]
+
+    def record(self, trial: Trial) -> None:
+        row = (self._step, codec.to_json(trial))
+        self._writer.commit(("INSERT INTO trials VALUES (?, ?)", row))
+
+    def recall(self, key: str) -> Any:
+        value = self._get(f"value:{key}")
+        return None if value is None else json.loads(value)
+
+    def keep(self, key: str, value: Any) -> None:
+        self._put(f"value:{key}", codec.to_json(value).encode())
+
+    def recall_findings(self, key: str) -> Sequence[Finding] | None:
+        value = self._get(f"findings:{key}")
+        return None if value is None else codec.unpack(value)
+
+    def keep_findings(self, key: str, findings: Sequence[Finding]) -> None:
+        self._put(f"findings:{key}", codec.pack(findings))
+
+    def _get(self, key: str) -> bytes | None:
+        query = "SELECT value FROM kept WHERE step = ? AND key = ?"
+        return next((value for (value,) in self._writer.rows(query, self._step, key)), None)
+
+    def _put(self, key: str, value: bytes) -> None:
+        row = (self._step, key, value)
+        self._writer.commit(("INSERT OR REPLACE INTO kept VALUES (?, ?, ?)", row))
