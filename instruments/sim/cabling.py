@@ -1,0 +1,76 @@
+"""The simulated bench's cables, pads and chamber, and the accuracy that it claims for itself."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from instruments.trace import Floats
+
+MAX_PORTS = 8
+ACCURACY = {
+    "analyser_db": 0.5,
+    "linearity_db": 0.1,
+    "meter_db": 0.2,
+    "path_db": 0.3,
+    "generator_db": 0.6,
+    "site_db": 1.5,
+    "reference_ppm": 0.1,
+    "span_pct": 0.1,
+    "time_pct": 0.01,
+}
+DISTANCE_M = 3.0
+HORN_GAIN_DBI = 12.0
+LIGHT_M_S = 299_792_458.0
+
+# The pads and splitters in each path. A cable's loss comes on top.
+PADS_DB = {
+    "analyser": 14.0,
+    "receiver": 1.0,
+    "power_meter": 24.0,
+    "counter": 21.0,
+    "combined": 26.0,
+    "link": 25.0,
+    "radiated": 1.0,
+    "generator": 38.0,
+    "radar": 40.0,
+    "radar_monitor": 36.0,
+    "generator_monitor": 48.0,  # what leaks to the analyser; no bench file states it
+}
+PORTLESS = ("combined", "radiated", "radar_monitor", "generator_monitor")
+_PORT_DB = (0.0, 0.9, 0.4, 1.3, 0.7, 1.6, 0.2, 1.1)
+_CABLE_MHZ = np.array([0.009, 1000, 3000, 7000, 14000, 26500, 110000])
+_CABLE_DB = np.array([0.1, 0.6, 1.1, 1.7, 2.5, 3.5, 8.0])
+
+
+def nominal_loss_db(path: str, port: int | None, frequency_hz: ArrayLike) -> Floats:
+    """The loss that the bench file states."""
+    port_db = 0.0 if port is None or path in PORTLESS else _PORT_DB[port - 1]
+    cable_db = np.interp(np.asarray(frequency_hz, dtype=np.float64), _CABLE_MHZ * 1e6, _CABLE_DB)
+    return np.asarray(PADS_DB[path] + port_db + cable_db)
+
+
+def over_the_air_db(frequency_hz: ArrayLike) -> Floats:
+    """From the DUT's EIRP to the measuring antenna's connector."""
+    wavelengths = DISTANCE_M * np.maximum(np.asarray(frequency_hz, dtype=np.float64), 1) / LIGHT_M_S
+    return np.asarray(20 * np.log10(4 * np.pi * wavelengths) - HORN_GAIN_DBI)
+
+
+def stated_paths() -> dict[str, Any]:
+    """The `paths` of the bench file."""
+
+    def table(path: str, port: int | None) -> dict[str, Any]:
+        losses_db = nominal_loss_db(path, port, _CABLE_MHZ * 1e6).round(3)
+        return {"by_mhz": dict(zip(_CABLE_MHZ.tolist(), losses_db.tolist(), strict=True))}
+
+    paths: dict[str, Any] = {
+        path: {
+            "loss_db": table(path, None)
+            if path in PORTLESS
+            else [table(path, port) for port in range(1, MAX_PORTS + 1)]
+        }
+        for path in PADS_DB
+        if path != "generator_monitor"
+    }
+    paths["radiated"] |= {"antenna_gain_dbi": HORN_GAIN_DBI, "distance_m": DISTANCE_M}
+    return paths

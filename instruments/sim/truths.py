@@ -1,0 +1,52 @@
+"""What is really so about a simulated DUT. A key that is left out passes every test."""
+
+from typing import Annotated
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat
+
+from instruments.files.model import FileModel
+
+PerPort = float | Annotated[list[float], Field(min_length=1, max_length=8)]
+
+
+class Spur(FileModel):
+    mhz: PositiveFloat
+    dbm: float = Field(le=60, description="At each port")
+
+
+class Truths(FileModel):
+    ppm: PerPort = Field(0.0, description="Carrier error")
+    density_dbm_mhz: PerPort | None = Field(None, description="Inside a burst, in the best 1 MHz")
+    power_dbm: PerPort | None = Field(None, description="Inside a burst, in place of the density")
+    obw_mhz: PositiveFloat | None = Field(None, description="99 % width")
+    spreading_mhz: PositiveFloat | None = Field(None, description="90 % width, in place of obw_mhz")
+    burst_ms: PositiveFloat = 2.0
+    duty: float = Field(0.9, gt=0, le=1, description="Share of time sending in test mode")
+    dwell_ms: PositiveFloat = Field(10.0, description="A hopper's stay on one frequency")
+    hops: int | None = Field(None, ge=1, le=1000, description="How many frequencies it hops over")
+    aclr_db: float | None = Field(None, ge=10, le=120, description="The next is 20 dB lower still")
+    spurs: tuple[Spur, ...] = Field((), description="Tones inside the burst")
+    rx_spurs: tuple[Spur, ...] = Field((), description="Tones while receiving")
+    tpc_db: PerPort = Field(6.0, description="Power reduction; 0 where TPC does nothing")
+    pattern_db: dict[float, float] | None = Field(
+        None, min_length=1, description="Gain against the declared one, by degrees of elevation"
+    )
+    cross_polar: float = Field(0.0, ge=0, le=1, description="Share of the power that is horizontal")
+    mac: str | None = Field(None, description="The address in its frames; else the declared one")
+    answers: bool = Field(True, description="It answers a frame that is addressed to it")
+    carrier_sense_dbm: float | None = Field(None, description="It defers to a carrier above this")
+    radar_threshold_dbm: float | None = Field(None, description="It sees pulses above this")
+    min_pulse_us: NonNegativeFloat = Field(0.0, description="It misses shorter pulses")
+    detects_chirp: bool = Field(True, description="Else it misses any group with a chirped pulse")
+    detection_probability: float = Field(1.0, ge=0, le=1)
+    boot_s: NonNegativeFloat = Field(0.0, description="Time before the channel check starts")
+    cac_s: NonNegativeFloat = Field(62.0, description="The channel check")
+    non_occupancy_s: NonNegativeFloat = Field(1860.0, description="Its silence after radar")
+    move_s: NonNegativeFloat = Field(0.5, description="From radar to its last transmission's end")
+    closing_ms: NonNegativeFloat = Field(20.0, description="All its transmissions after radar")
+    silent: bool = Field(False, description="It accepts every command and never transmits")
+
+
+def at_port(truth: float | list[float], port: int) -> float:
+    """A per-port truth at one port, counted from 1."""
+    return truth[port - 1] if isinstance(truth, list) else truth
