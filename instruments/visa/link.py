@@ -1,0 +1,172 @@
+"""One instrument's connection: exchanges with time-outs, a log, and recovery from faults."""
+
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from instruments.errors import InstrumentError, LinkError
+from instruments.roles import Context
+from instruments.visa.spec import VisaSpec
+from instruments.visa.wire import Wire, open_wire
+
+T = TypeVar("T")
+
+ATTEMPTS = 6
+_TERMINATORS = {"lf": b"\n", "crlf": b"\r\n", "cr": b"\r"}
+_MAX_EXTRA_WAIT_S = 10.0
+_MAX_BLOCK_BYTES = 1 << 26
+_LOGGED_CHARACTERS = 400
+
+
+class Link:
+    """It connects when first used, and again after any fault, so a late reply answers nothing.
+
+    An exchange is tried once and raises `LinkError`; `retrying` repeats a whole operation.
+    `busy_s` is how long the instrument must work before it can reply.
+    """
+
+    def __init__(self, role: str, spec: VisaSpec, context: Context) -> None:
+        self.role = role
+        self.spec = spec
+        self.context = context
+        self.terminator = spec.terminator or "lf"
+        self.on_drop: Callable[[], None] = lambda: None  # the instrument's state is now unknown
+        self.landmark: tuple[str, str] | None = None  # a query whose reply never changes
+        self.clears = 0  # device clears sent, each of which may have stopped a sweep
+        self._wire: Wire | None = None
+        self._mid_exchange = False
+        self._dropped = False
+        self._time_outs = 0
+
+    def write(self, command: str) -> None:
+        self._exchange(command, 0.0, lambda wire, deadline: None)
+
+    def write_block(self, head: str, data: bytes) -> None:
+        """Send `head`, then the data as a block, in one message."""
+        size = str(len(data))
+        block = f"#{len(size)}{size}".encode() + data
+        self._exchange(head, len(data) / 1e6, lambda wire, deadline: None, block)
+
+    def query(self, command: str, *, busy_s: float = 0.0) -> str:
+        reply = self._exchange(command, busy_s, Wire.line).decode("latin-1")
+        self._log("< " + reply)
+        return reply
+
+    def query_block(self, command: str, *, busy_s: float = 0.0) -> bytes:
+        data = self._exchange(command, busy_s, _read_block)
+        self._log(f"< [{len(data)} bytes]")
+        return data
+
+    def ask(self, command: str, parse: Callable[[str], T], *, busy_s: float = 0.0) -> T:
+        """A query whose reply is a fault if `parse` raises ValueError."""
+        reply = self.query(command, busy_s=busy_s)
+        try:
+            return parse(reply)
+        except ValueError as error:
+            raise self.fault(f"the reply {reply[:80]!r} to {command} makes no sense") from error
+
+    def retrying(self, operation: Callable[[], T], *, attempts: int = ATTEMPTS) -> T:
+        """Run an operation that is safe to repeat, from its start after each fault."""
+        try:
+            for attempt in range(1, attempts):
+                try:
+                    return operation()
+                except LinkError as error:
+                    self.drop()
+                    self.context.on_retry(self.role, str(error))
+                    if isinstance(error.__cause__, ConnectionRefusedError):
+                        # It may still hold the old link, or be restarting its server.
+                        time.sleep(min(self.spec.timeout_s / 25 * attempt, 1.0))
+            try:
+                return operation()
+            except LinkError as error:
+                self.drop()
+                raise InstrumentError(f"{error} (tried {attempts} times)") from error
+        finally:
+            self._time_outs = 0
+
+    def fault(self, what: str) -> LinkError:
+        """Give up this connection, and return the error to raise."""
+        self._log("! " + what)
+        self.drop()
+        return LinkError(f"{self.role}: {what}")
+
+    def drop(self) -> None:
+        wire, self._wire = self._wire, None
+        self.on_drop()
+        if wire is not None:
+            self._dropped = True
+            wire.close()
+        self._mid_exchange = False
+
+    def close(self) -> None:
+        self.drop()
+
+    def wait_s(self, busy_s: float) -> float:
+        """It grows with each time-out of an operation, in case the reply was merely slow."""
+        first_s = min(self.spec.timeout_s + 2 * busy_s, self.spec.max_wait_s or float("inf"))
+        return first_s + min(first_s * (4.0 ** min(self._time_outs, 10) - 1), _MAX_EXTRA_WAIT_S)
+
+    def _exchange(
+        self, command: str, busy_s: float, read: Callable[[Wire, float], T], block: bytes = b""
+    ) -> T:
+        if not command.isprintable() or not command.isascii():
+            raise InstrumentError(f"{self.role}: {command!r} is not one line of ASCII text")
+        if self._mid_exchange:  # an interrupt cut the last one short
+            self.drop()
+        self._log(f"> {command}[{len(block)} bytes]" if block else "> " + command)
+        wait_s = self.wait_s(busy_s)
+        self._mid_exchange = True
+        try:
+            wire = self._wire or self._connect()
+            wire.send(command.encode() + block + _TERMINATORS[self.terminator], wait_s)
+            reply = read(wire, time.monotonic() + wait_s)
+        except OSError as error:
+            raise self.fault(self._describe(error, command, wait_s)) from error
+        self._mid_exchange = False
+        return reply
+
+    def _describe(self, error: OSError, command: str, wait_s: float) -> str:
+        cause = error.strerror or str(error) or "timed out"
+        if self._wire is None:
+            return f"no connection to {self.spec.visa}: {cause}"
+        if not isinstance(error, TimeoutError):
+            return f"{cause}, at {command[:80]}"
+        self._time_outs += 1
+        what = "no end to the reply" if self._wire.pending.strip() else "no reply"
+        return f"{what} to {command[:80]} within {wait_s:.3g} s"
+
+    def _connect(self) -> Wire:
+        line_end = b"\r" if self.terminator == "cr" else b"\n"
+        self._wire = wire = open_wire(self.role, self.spec, line_end)
+        if self._dropped and self.spec.visa.upper().startswith(("GPIB", "USB")):
+            self.clears += 1
+            wire.clear()
+        elif self._dropped and wire.is_serial and self.landmark:
+            # A serial line delivers a late reply to whoever opens it next, so read past it.
+            query, known = self.landmark
+            wire.send(query.encode() + _TERMINATORS[self.terminator], self.wait_s(0))
+            deadline = time.monotonic() + self.wait_s(0)
+            while not wire.line(deadline).decode("latin-1").endswith(known):
+                pass
+        return wire
+
+    def _log(self, line: str) -> None:
+        if len(line) > _LOGGED_CHARACTERS:
+            line = f"{line[:_LOGGED_CHARACTERS]}… [{len(line)} characters]"
+        self.context.log(self.role, line if line.isprintable() else repr(line)[1:-1])
+
+
+def _read_block(wire: Wire, deadline: float) -> bytes:
+    """By its declared length. A terminator may follow or not: the next read skips it."""
+    while (mark := wire.take(1, deadline)) in b"\r\n":
+        pass
+    digits = wire.take(1, deadline) if mark == b"#" else b""
+    size = wire.take(int(digits), deadline) if digits.isdigit() else b""
+    if not size.isdigit() or int(size) > _MAX_BLOCK_BYTES:
+        raise OSError(f"the reply starts with {mark + digits + size!r} and is not a block")
+    data = wire.take(int(size), deadline)
+    wire.finish_message(deadline)
+    if bytes(wire.pending).strip():
+        raise OSError("a block is longer than it declares")
+    return data

@@ -1,0 +1,58 @@
+"""An instrument's entry in a bench file."""
+
+from datetime import date
+from typing import Literal
+
+from pydantic import Field, field_validator
+
+from instruments.files.model import AttachedFile, FileModel
+from instruments.files.text import plain
+from instruments.roles import Route
+from instruments.visa.routes import SwitchRule, move_for
+
+
+class SerialSettings(FileModel):
+    baud: int = Field(9600, gt=0)
+    data_bits: int = Field(8, ge=5, le=8)
+    parity: Literal["none", "even", "odd"] = "none"
+    stop_bits: int = Field(1, ge=1, le=2)
+
+
+class VisaSpec(FileModel):
+    visa: str = Field(description="A VISA address, such as TCPIP0::analyser.example::5025::SOCKET")
+    dialect: str | None = Field(None, description="By default it follows from *IDN?")
+    dialect_file: AttachedFile | None = Field(None, description="The lab's own command table")
+    library: str = Field("@py", description="@py, @ivi or the path of a vendor's VISA library")
+    timeout_s: float = Field(5.0, gt=0, le=3600, description="For a reply that needs no sweep")
+    max_wait_s: float | None = Field(
+        None, gt=0, description="Caps the first wait for any reply, however long the sweep"
+    )
+    terminator: Literal["lf", "crlf", "cr"] | None = Field(None, description="Ends each command")
+    serial: SerialSettings = SerialSettings()
+    reference: Literal["internal", "external"] | None = Field(
+        None, description="The frequency reference; by default it is left as it is"
+    )
+    max_input_dbm: float | None = Field(None, description="In place of the model's own figure")
+    limits: dict[str, float] = Field({}, description="Other figures of this unit, such as max_hz")
+    calibrated_on: date | None = None
+    calibration_due: date | None = None
+
+    @field_validator("visa")
+    @classmethod
+    def _address(cls, written: str) -> str:
+        address = plain(written)
+        # A vendor's library also knows aliases, which have no colons.
+        if "::" in address or address.upper().startswith(("ASRL", "COM")) or address.isidentifier():
+            return address
+        raise ValueError(
+            f"'{written}' is not a VISA address; write one such as "
+            "TCPIP0::analyser.example::5025::SOCKET, GPIB0::18::INSTR or ASRL3::INSTR"
+        )
+
+
+class SwitchSpec(VisaSpec):
+    routes: tuple[SwitchRule, ...] = Field(min_length=1)
+    settle_s: float = Field(0.02, ge=0, le=600, description="Waited after each move")
+
+    def reaches(self, route: Route) -> bool:
+        return move_for(self.routes, route) is not None
