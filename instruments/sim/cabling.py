@@ -33,8 +33,8 @@ PADS_DB = {
     "link": 25.0,
     "radiated": 1.0,
     "generator": 38.0,
-    "radar": 40.0,
-    "radar_monitor": 36.0,
+    "radar": 48.0,
+    "radar_monitor": 40.0,
     "generator_monitor": 48.0,  # what leaks to the analyser; no bench file states it
 }
 PORTLESS = ("combined", "radiated", "radar_monitor", "generator_monitor")

@@ -44,6 +44,8 @@ class Truths(FileModel):
     non_occupancy_s: NonNegativeFloat = Field(1860.0, description="Its silence after radar")
     move_s: NonNegativeFloat = Field(0.5, description="From radar to its last transmission's end")
     closing_ms: NonNegativeFloat = Field(20.0, description="All its transmissions after radar")
+    false_radar_per_min: NonNegativeFloat = Field(0.0, description="Radar reported at random")
+    traffic_dies_s: NonNegativeFloat | None = Field(None, description="Traffic ends after this")
     silent: bool = Field(False, description="It accepts every command and never transmits")
 
 

@@ -1,0 +1,32 @@
+"""What a plan may say about the simulated bench, and about each DUT on it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from pydantic import Field
+
+from instruments.files.model import FileModel
+from instruments.sim.truths import Truths
+
+Dialect = Literal["keysight", "rs", "anritsu"]
+
+
+class LabSettings(FileModel):
+    dialect: Dialect = Field("keysight", description="The maker of the analyser and the meter")
+    analyser_max_ghz: float = Field(26.5, ge=1, le=110)
+    fault_rate: float = Field(0.0, ge=0, le=1, description="The chance that an exchange goes wrong")
+    timeout_s: float | None = Field(None, gt=0, description="The real time-out of each link")
+    instrument_errors: bool = Field(False, description="Seeded errors within the stated accuracy")
+    radar: Literal["served", "keysight", "rs"] = Field("served", description="The radar source")
+    radar_max_rate_mhz: float = Field(400.0, gt=0, description="Narrows the served radar source")
+    radar_spoil_rate: float = Field(0.0, ge=0, le=1, description="The chance of a spoiled send")
+    attenuator: bool = Field(True, description="A step attenuator follows the radar source")
+    counter: bool = Field(True, description="Without one, the analyser's marker counts")
+    power_meter: bool = True
+
+
+@dataclass(frozen=True)
+class SimulatedDut:
+    declared: Mapping[str, Any]  # the DUT file's keys, less `simulated` and `control`
+    truths: Truths
