@@ -23,6 +23,7 @@ class Device(FileModel):
     ports: int = Field(1, ge=1, le=8, description="Antenna ports, or antennas where radiated")
     diversity: bool = Field(False, description="Selection diversity: one port sends at a time")
     radiated: bool = Field(False, description="It has no ports, and is measured over the air")
+    antennas_together: bool = Field(False, description="Radiated: no antenna can send alone")
     size_m: PositiveFloat | None = Field(None, description="Its largest dimension, where radiated")
     antenna_gain_dbi: float = Field(0.0, ge=-30, le=50)
     beam_width_deg: float | None = Field(None, gt=0, le=360, description="The wider half-power one")

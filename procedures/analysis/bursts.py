@@ -1,0 +1,119 @@
+"""Bursts and duty from a zero-span trace. Levels are at the analyser's input."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instruments.trace import Floats, Trace
+from procedures.analysis.units import from_db, to_db
+
+GAP_DB = 10.0  # a point this far under the bursts' level lies in a gap
+
+
+@dataclass(frozen=True, eq=False)
+class Bursts:
+    """Every stretch of a trace above a threshold, those that its ends cut off included."""
+
+    starts_s: Floats
+    stops_s: Floats
+    duration_s: float
+    bin_s: float
+    level_dbm: float  # the mean inside them
+
+    def __len__(self) -> int:
+        return len(self.starts_s)
+
+    @property
+    def lengths_s(self) -> Floats:
+        return self.stops_s - self.starts_s
+
+    @property
+    def whole(self) -> NDArray[np.bool_]:
+        """Which of them both start and end inside the trace."""
+        return (self.starts_s > 0) & (self.stops_s < self.duration_s)
+
+    @property
+    def unbroken(self) -> bool:
+        """The trace has no gap: it is a continuous signal, or only noise."""
+        return len(self) == 1 and self.starts_s[0] == 0 and self.stops_s[0] == self.duration_s
+
+    @property
+    def share(self) -> float:
+        """Of the trace's time."""
+        return float(self.lengths_s.sum()) / self.duration_s
+
+
+@dataclass(frozen=True)
+class Timing:
+    """How a DUT sends. The times are 0 where it never stops."""
+
+    duty: float = 1.0
+    burst_s: float = 0.0  # the mean length
+    period_s: float = 0.0  # the longest seen: any stretch this long holds a burst
+    cycles: int = 0  # how many periods were measured
+
+    @property
+    def continuous(self) -> bool:
+        return self.period_s == 0
+
+    @property
+    def correction_db(self) -> float:
+        """From a mean over whole periods to the mean inside a burst."""
+        return -to_db(self.duty)
+
+    def whole_periods_s(self, sending_s: float) -> float:
+        """The shortest time of whole periods in which the DUT sends for that long."""
+        if self.continuous:
+            return sending_s
+        return max(1, math.ceil(sending_s / (self.duty * self.period_s))) * self.period_s
+
+
+def find_bursts(trace: Trace, threshold_dbm: float | None = None) -> Bursts:
+    """By default the threshold lies `GAP_DB` under the strongest bursts.
+
+    An RMS point that a burst only partly fills reads in proportion, which places the edge in it.
+    """
+    powers_mw = np.power(10.0, trace.levels_dbm / 10)
+    if threshold_dbm is None:
+        top_mw = np.median(powers_mw[powers_mw >= powers_mw.max() / from_db(GAP_DB)])
+        threshold_dbm = to_db(float(top_mw)) - GAP_DB
+    on = trace.levels_dbm > threshold_dbm
+    padded = np.concatenate(([False], on, [False]))
+    changes = np.flatnonzero(padded[1:] != padded[:-1])
+    first, after = changes[0::2], changes[1::2]
+    if not len(first):
+        return Bursts(np.empty(0), np.empty(0), trace.duration_s, trace.bin_s, -np.inf)
+    inner = on & padded[:-2] & padded[2:]
+    level_mw = float(powers_mw[inner if inner.any() else on].mean())
+    starts, stops = first.astype(np.float64), after.astype(np.float64)
+    if trace.settings.detector == "rms" and not on.all():
+        floor_mw = float(np.median(powers_mw[~on]))
+        filled = np.pad(np.clip((powers_mw - floor_mw) / (level_mw - floor_mw), 0, 1), 1)
+        several = after - first > 1
+        starts += np.where(several, 1 - filled[first + 1] - filled[first], 0)
+        stops -= np.where(several, 1 - filled[after] - filled[after + 1], 0)
+    starts_s = np.where(first == 0, 0.0, starts * trace.bin_s)
+    stops_s = np.where(after == len(on), trace.duration_s, stops * trace.bin_s)
+    return Bursts(starts_s, stops_s, trace.duration_s, trace.bin_s, to_db(level_mw))
+
+
+def timing_of(bursts: Bursts) -> Timing | None:
+    """Over whole periods only. None where the trace holds no whole period."""
+    if bursts.unbroken:
+        return Timing()
+    rising = bursts.starts_s > 0
+    starts_s, lengths_s = bursts.starts_s[rising], bursts.lengths_s[rising][:-1]
+    if len(starts_s) < 2:
+        return None
+    periods_s = np.diff(starts_s)
+    duty = min(1.0, float(lengths_s.sum() / periods_s.sum()))
+    steady = np.ptp(periods_s) <= 2 * bursts.bin_s
+    period_s = periods_s.mean() if steady else periods_s.max()
+    return Timing(duty, float(lengths_s.mean()), float(period_s), len(periods_s))
+
+
+def mean_dbm(trace: Trace) -> float:
+    """Over the whole trace, gaps included."""
+    return to_db(float(np.power(10.0, trace.levels_dbm / 10).mean()))

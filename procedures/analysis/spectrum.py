@@ -1,0 +1,135 @@
+"""A spectrum at the DUT's port, and the power in it. All sums are in watts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from instruments.loss import LossTable
+from instruments.trace import Floats, Sweep, Trace
+from procedures.results import CannotTell, Series
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Each level is the power in `noise_bandwidth_hz`, or NaN where the path's loss is unknown."""
+
+    frequencies_hz: Floats  # rising; at least two
+    levels_dbm: Floats
+    noise_bandwidth_hz: float
+    settings: Sweep | None = None  # as read back
+    label: str = ""
+
+    @classmethod
+    def at_port(cls, trace: Trace, loss: LossTable, label: str = "") -> "Spectrum":
+        frequencies_hz = trace.frequencies_hz
+        levels_dbm = trace.levels_dbm + loss.over(frequencies_hz)
+        return cls(frequencies_hz, levels_dbm, trace.noise_bandwidth_hz, trace.settings, label)
+
+    @property
+    def start_hz(self) -> float:
+        return float(self.frequencies_hz[0])
+
+    @property
+    def stop_hz(self) -> float:
+        return float(self.frequencies_hz[-1])
+
+    @property
+    def bin_hz(self) -> float:
+        return (self.stop_hz - self.start_hz) / (len(self.frequencies_hz) - 1)
+
+    @property
+    def edges_hz(self) -> Floats:
+        """Where the bins meet: one more than there are points."""
+        x = self.frequencies_hz
+        ends = 1.5 * x[0] - 0.5 * x[1], 1.5 * x[-1] - 0.5 * x[-2]
+        return np.concatenate(([ends[0]], (x[1:] + x[:-1]) / 2, [ends[1]]))
+
+    @property
+    def powers_mw(self) -> Floats:
+        return np.power(10.0, self.levels_dbm / 10)
+
+    @property
+    def densities_mw_mhz(self) -> Floats:
+        """Each point corrected to 1.000 MHz of noise bandwidth."""
+        return self.powers_mw * (1e6 / self.noise_bandwidth_hz)
+
+    @property
+    def bin_powers_mw(self) -> Floats:
+        """The power that falls between each bin's edges."""
+        return self.powers_mw * np.diff(self.edges_hz) / self.noise_bandwidth_hz
+
+    def covers(self, start_hz: float, stop_hz: float) -> bool:
+        edges_hz = self.edges_hz
+        return bool(edges_hz[0] <= start_hz and stop_hz <= edges_hz[-1])
+
+    def between(self, start_hz: float, stop_hz: float) -> "Spectrum":
+        kept = (self.frequencies_hz >= start_hz) & (self.frequencies_hz <= stop_hz)
+        if np.count_nonzero(kept) < 2:
+            raise CannotTell(f"the trace has no points in {range_text(start_hz, stop_hz)}")
+        frequencies_hz, levels_dbm = self.frequencies_hz[kept], self.levels_dbm[kept]
+        return replace(self, frequencies_hz=frequencies_hz, levels_dbm=levels_dbm)
+
+    def raised(self, gain_db: float) -> "Spectrum":
+        """With a duty correction or an antenna's gain."""
+        return replace(self, levels_dbm=self.levels_dbm + gain_db)
+
+    def require_calibrated(self) -> None:
+        unknown_hz = self.frequencies_hz[np.isnan(self.levels_dbm)]
+        if len(unknown_hz):
+            where = range_text(unknown_hz[0], unknown_hz[-1])
+            raise CannotTell(f"the path's loss is not calibrated over all of {where}")
+
+    def series(self) -> Series:
+        """For a figure: dBm against MHz."""
+        return Series(self.label or "trace", self.frequencies_hz / 1e6, self.levels_dbm)
+
+
+def range_text(start_hz: float, stop_hz: float) -> str:
+    return f"{start_hz / 1e6:.7g} to {stop_hz / 1e6:.7g} MHz"
+
+
+def add_ports(spectra: Sequence[Spectrum], label: str = "sum") -> Spectrum:
+    """The sum, frequency by frequency, on the first one's points and in its noise bandwidth."""
+    first = spectra[0]
+    if len(spectra) == 1:
+        return first
+    total_mw = np.zeros(len(first.frequencies_hz))
+    for each in spectra:
+        powers_mw = each.powers_mw * (first.noise_bandwidth_hz / each.noise_bandwidth_hz)
+        if not np.array_equal(each.frequencies_hz, first.frequencies_hz):
+            if not each.covers(first.start_hz, first.stop_hz):
+                raise CannotTell("the ports' traces cover different ranges, and cannot be added")
+            powers_mw = np.interp(first.frequencies_hz, each.frequencies_hz, powers_mw)
+        total_mw += powers_mw
+    return replace(first, levels_dbm=10 * np.log10(total_mw), label=label)
+
+
+def band_power_mw(spectrum: Spectrum, start_hz: float, stop_hz: float) -> float:
+    """Σ p × bin width ÷ noise bandwidth. A bin across an end counts by its share."""
+    where = range_text(start_hz, stop_hz)
+    if not spectrum.covers(start_hz, stop_hz):
+        raise CannotTell(f"the trace does not cover {where}")
+    inside_hz = np.diff(np.clip(spectrum.edges_hz, start_hz, stop_hz))
+    used = inside_hz > 0
+    power_mw = float(spectrum.powers_mw[used] @ inside_hz[used]) / spectrum.noise_bandwidth_hz
+    if np.isnan(power_mw):
+        raise CannotTell(f"the path's loss is not calibrated over all of {where}")
+    return power_mw
+
+
+def sliding_power_mw(spectrum: Spectrum, window_hz: float = 1e6) -> Floats:
+    """The power in a window centred on each point; NaN where it holds an uncalibrated bin.
+
+    Within half a window of the trace's ends, only what the trace covers is counted.
+    """
+    powers_mw, edges_hz = spectrum.bin_powers_mw, spectrum.edges_hz
+
+    def in_window(amounts: Floats) -> Floats:
+        running = np.concatenate(([0.0], np.cumsum(amounts)))
+        upper = np.interp(spectrum.frequencies_hz + window_hz / 2, edges_hz, running)
+        lower = np.interp(spectrum.frequencies_hz - window_hz / 2, edges_hz, running)
+        return np.asarray(upper - lower)
+
+    unknown = in_window(np.isnan(powers_mw).astype(np.float64)) > 0
+    return np.where(unknown, np.nan, in_window(np.nan_to_num(powers_mw)))

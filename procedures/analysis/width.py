@@ -1,0 +1,34 @@
+"""The band that holds a share of a spectrum's power."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from procedures.analysis.spectrum import Spectrum
+
+
+class Band(NamedTuple):
+    low_hz: float
+    high_hz: float
+
+    @classmethod
+    def around(cls, centre_hz: float, width_hz: float) -> "Band":
+        return cls(centre_hz - width_hz / 2, centre_hz + width_hz / 2)
+
+    @property
+    def width_hz(self) -> float:
+        return self.high_hz - self.low_hz
+
+    @property
+    def centre_hz(self) -> float:
+        return (self.low_hz + self.high_hz) / 2
+
+
+def occupied_band(spectrum: Spectrum, share: float = 0.99) -> Band:
+    """It leaves half of the rest on each side. An edge is interpolated inside its bin."""
+    spectrum.require_calibrated()
+    running_mw = np.concatenate(([0.0], np.cumsum(spectrum.bin_powers_mw)))
+    outside = (1 - share) / 2
+    wanted_mw = np.array([outside, 1 - outside]) * running_mw[-1]
+    low_hz, high_hz = np.interp(wanted_mw, running_mw, spectrum.edges_hz)
+    return Band(float(low_hz), float(high_hz))

@@ -1,0 +1,122 @@
+"""Whether the DUT sends, and its duty, burst length and period, from zero span."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from instruments.channel import Channel
+from instruments.trace import Sweep, Trace
+from procedures.analysis.bursts import Bursts, Timing, find_bursts, mean_dbm, timing_of
+from procedures.analysis.presence import confirm_channel, nominal_band
+from procedures.analysis.units import to_db
+from procedures.analysis.width import Band
+from procedures.probe.ranging import expected_port_dbm, rbw_at_most
+from procedures.probe.tap import Tap
+from procedures.results import CannotTell, NotMeasured
+
+LOOK_S = 0.05
+_LOOKS_S = (LOOK_S, 0.25, 1.0, 5.0)
+_HOPPER_LOOKS_S = (0.5, 4.0, 32.0, 128.0)  # 79 hops of 0.4 s come round in 32 s
+_POINTS = 10001
+_RBW_HZ = 8e6
+_LEAST_SAMPLES = 20  # independent ones in a point, so that a noise-like signal shows no false gap
+_LEAST_BURST_POINTS = 8
+_ABOVE_NOISE_DB = 6.0
+_WEAKEST_DB = 30.0  # under the rating: what is left is leakage past a loose cable
+
+
+@dataclass(frozen=True, eq=False)
+class Activity:
+    trace: Trace
+    bursts: Bursts
+    level_dbm: float  # inside the bursts, at the DUT's port, in the trace's noise bandwidth
+
+
+def zero_span(tap: Tap, segment: Channel, duration_s: float, points: int = _POINTS) -> Sweep:
+    """Settings that show the segment's bursts; for a hopper, its visits to one frequency."""
+    device, abilities = tap.rig.wiring.device, tap.rig.analyser.abilities
+    if device.modulation == "fh":
+        centre_hz, rbw_hz = nominal_band(device, segment).low_hz + 0.5e6, 300e3
+    else:
+        centre_hz, rbw_hz = segment.centre_hz, min(_RBW_HZ, abilities.max_rbw_hz)
+    points = min(points, abilities.max_points, max(101, int(duration_s * rbw_hz / _LEAST_SAMPLES)))
+    return Sweep(centre_hz, 0, rbw_hz, points, sweep_time_s=duration_s)
+
+
+def look(
+    tap: Tap, segment: Channel, duration_s: float = LOOK_S, weakest_db: float = _WEAKEST_DB
+) -> Activity | None:
+    """Watch once. None where there is only noise, or a level `weakest_db` under the rating."""
+    trace = tap.trace(zero_span(tap, segment, duration_s))
+    bursts = find_bursts(trace)
+    level_dbm = bursts.level_dbm + tap.loss_db(trace.settings.centre_hz)
+    device = tap.rig.wiring.device
+    nominal = nominal_band(device, segment)
+    seen_db = to_db(min(1.0, trace.noise_bandwidth_hz / nominal.width_hz))
+    rated_dbm = expected_port_dbm(device, segment) + seen_db
+    if tap.rig.analyser.abilities.calibrated and level_dbm < rated_dbm - weakest_db:
+        return None
+    if bursts.unbroken and not _above_noise(tap, trace, nominal):
+        return None
+    return Activity(trace, bursts, level_dbm)
+
+
+def _above_noise(tap: Tap, trace: Trace, nominal: Band) -> bool:
+    """A trace without gaps shows no floor of its own, so one is read beside the channel."""
+    if tap.rig.analyser.abilities.fft_bandwidth_hz is not None:
+        return True  # it may be unable to tune away; the spectrum decides
+    for side in (-1, 1):  # the other segment of 80+80 may lie on one side
+        beside_hz = nominal.centre_hz + side * 2 * nominal.width_hz
+        beside = replace(trace.settings, centre_hz=beside_hz, points=101, sweep_time_s=1e-3)
+        if mean_dbm(trace) > mean_dbm(tap.trace(beside, nominal.centre_hz)) + _ABOVE_NOISE_DB:
+            return True
+    return False
+
+
+def watch(tap: Tap, segment: Channel) -> tuple[Activity, Timing] | None:
+    """Watch for longer and longer, until whole periods are seen. None where nothing is sent."""
+    heard = False
+    looks_s = _HOPPER_LOOKS_S if tap.rig.wiring.device.modulation == "fh" else _LOOKS_S
+    for duration_s in looks_s:
+        activity = look(tap, segment, duration_s)
+        heard = heard or activity is not None
+        if activity and (timing := timing_of(activity.bursts)):
+            return _resolved(tap, segment, activity, timing)
+    if heard:
+        raise CannotTell(
+            f"the bursts at {tap.label} do not repeat within {looks_s[-1]:g} s: "
+            "set the DUT to send continuously, or in bursts of a fixed period"
+        )
+    return None
+
+
+def _resolved(
+    tap: Tap, segment: Channel, activity: Activity, timing: Timing
+) -> tuple[Activity, Timing]:
+    """Look closer at bursts or gaps of a few points, whose length is uncertain."""
+    bursts = activity.bursts
+    shortest_s = min(float(np.median(bursts.lengths_s)), timing.period_s - timing.burst_s)
+    closer_s = 2.5 * timing.period_s
+    if timing.continuous or shortest_s >= _LEAST_BURST_POINTS * bursts.bin_s:
+        return activity, timing
+    closer = look(tap, segment, closer_s) if closer_s < 0.8 * bursts.duration_s else None
+    finer = timing_of(closer.bursts) if closer else None
+    if closer and finer and not finer.continuous:
+        return closer, finer
+    return activity, timing
+
+
+def silence(tap: Tap, segment: Channel) -> NotMeasured:
+    return NotMeasured(
+        f"no signal from the DUT at {tap.label} on {segment}: check that it sends, "
+        "the cabling, and the path's loss"
+    )
+
+
+def prove_channel(tap: Tap, segment: Channel) -> None:
+    """A coarse sweep, for a method that takes no spectrum of the channel itself."""
+    device = tap.rig.wiring.device
+    nominal = nominal_band(device, segment)
+    rbw_hz = rbw_at_most(nominal.width_hz / 20)
+    settings = Sweep(nominal.centre_hz, 2 * nominal.width_hz, rbw_hz, points=101)
+    confirm_channel(tap.paced_spectrum(settings, 100 / rbw_hz), device, segment)

@@ -1,0 +1,52 @@
+"""Whether the analyser and the site qualify. One that does not still measures."""
+
+from instruments.channel import Channel
+from procedures.rig import Rig
+
+_FFT_BANDWIDTHS = 3
+_SITE_DISTANCE_M = 3.0
+_LARGE_DUT_M = 0.6
+_LIGHT_M_S = 299_792_458.0
+
+
+def bench_doubt(
+    rig: Rig, channel: Channel, obw_limit_mhz: float, *, over_the_air: bool = False
+) -> str | None:
+    """Why a value from this bench cannot decide a verdict. Pass it on as `doubt`."""
+    causes = _analyser_faults(rig, obw_limit_mhz)
+    if over_the_air or rig.wiring.device.radiated:
+        causes += _site_faults(rig, channel)
+    return f"pre-compliance: {'; '.join(causes)}" if causes else None
+
+
+def _analyser_faults(rig: Rig, obw_limit_mhz: float) -> list[str]:
+    abilities = rig.analyser.abilities
+    needed_mhz = _FFT_BANDWIDTHS * obw_limit_mhz
+    faults = []
+    if abilities.fft_bandwidth_hz is not None and abilities.fft_bandwidth_hz < needed_mhz * 1e6:
+        faults.append(
+            f"the FFT analyser sees {abilities.fft_bandwidth_hz / 1e6:g} MHz at once, "
+            f"and the method needs {needed_mhz:g} MHz"
+        )
+    if not abilities.calibrated:
+        faults.append("the analyser's levels are not calibrated")
+    return faults
+
+
+def _site_faults(rig: Rig, channel: Channel) -> list[str]:
+    """What keeps the radiated site from being the fully anechoic far-field one of the method."""
+    site, size_m = rig.wiring.site, rig.wiring.device.size_m
+    if site is None:
+        return ["the bench describes no radiated site"]
+    faults = [] if site.anechoic else ["the site is not a fully anechoic chamber"]
+    needed_m, cause = _SITE_DISTANCE_M, "the method"
+    if size_m is not None and size_m > _LARGE_DUT_M:
+        wavelength_m = _LIGHT_M_S / (max(channel.centres_mhz) * 1e6)
+        needed_m = max(needed_m, 2 * size_m**2 / wavelength_m)
+        cause = f"the far field of a {size_m:g} m DUT"
+    if site.distance_m < needed_m:
+        faults.append(
+            f"the measuring antenna is {site.distance_m:g} m away, "
+            f"and {cause} needs {needed_m:.3g} m"
+        )
+    return faults

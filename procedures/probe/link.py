@@ -1,0 +1,59 @@
+"""A link between the DUT and the companion, in normal operation."""
+
+from instruments.channel import Channel
+from instruments.errors import InstrumentError
+from procedures.probe.activity import Activity, look
+from procedures.probe.tap import Tap
+from procedures.results import NotMeasured
+
+LINK_WAIT_S = 300.0  # booting, a channel check of a minute or more, and joining
+_BEACON_LOOK_S = 0.11  # a little over the usual beacon interval
+_POLL_S = 0.9
+_ASK_AGAIN_S = 5.0
+_WEAKEST_DB = 20.0  # under the DUT's rating: anything weaker may be the companion
+_LEAST_BURSTS = 4
+_LEAST_SHARE = 0.08
+
+
+def start_link(tap: Tap, channel: Channel, rate_mbps: float | None = None) -> Activity:
+    """Start both ends afresh, and return once the DUT carries traffic (None: flat out)."""
+    tap.connect()
+    tap.rig.dut.operate(channel)
+    tap.rig.companion.join(channel)
+    return await_traffic(tap, channel, rate_mbps)
+
+
+def await_traffic(
+    tap: Tap, channel: Channel, rate_mbps: float | None = None, wait_s: float = LINK_WAIT_S
+) -> Activity:
+    """Ask for traffic, and wait for it through any channel check."""
+    clock, companion = tap.rig.clock, tap.rig.companion
+    deadline_s, ask_at_s = clock.now_s() + wait_s, clock.now_s()
+    refusal: InstrumentError | None = None
+    while clock.now_s() < deadline_s:
+        # Traffic that was asked for before the link was up may have died with no link to run on.
+        if clock.now_s() >= ask_at_s:
+            try:
+                companion.start_traffic(rate_mbps)
+                refusal = None
+            except InstrumentError as error:
+                if companion.manual:
+                    raise
+                refusal = error
+            ask_at_s = deadline_s if companion.manual else clock.now_s() + _ASK_AGAIN_S
+        if not refusal and (activity := traffic(tap, channel)):
+            return activity
+        clock.sleep(_POLL_S)
+    raise refusal or NotMeasured(
+        f"no traffic from the DUT at {tap.label} on {channel} within {wait_s:g} s: "
+        "check that the companion joins it"
+    )
+
+
+def traffic(tap: Tap, channel: Channel) -> Activity | None:
+    """One look. None where the DUT is silent or sends only beacons."""
+    activity = look(tap, channel.segments[0], _BEACON_LOOK_S, _WEAKEST_DB)
+    if activity is None:
+        return None
+    busy = len(activity.bursts) >= _LEAST_BURSTS or activity.bursts.share >= _LEAST_SHARE
+    return activity if busy else None

@@ -1,0 +1,121 @@
+"""Going through a DUT's ports, or its antennas and both polarisations."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+from instruments.channel import Channel
+from instruments.roles import Polarisation
+from procedures.analysis.units import to_db
+from procedures.probe.activity import prove_channel, silence, watch
+from procedures.probe.ranging import expected_port_dbm
+from procedures.probe.tap import Tap
+from procedures.rig import PathName, Rig
+
+T = TypeVar("T")
+
+
+@dataclass
+class Sender:
+    """Holds the DUT in test mode, and commands it only for a change: that takes time."""
+
+    rig: Rig
+    channel: Channel
+    carrier: bool = False
+    segment: int | None = None
+    sending: tuple[int, ...] = ()
+
+    def send(self, ports: tuple[int, ...]) -> None:
+        if ports != self.sending:
+            self.rig.dut.transmit(self.channel, ports, carrier=self.carrier, segment=self.segment)
+            self.sending = ports
+
+
+def positions(
+    rig: Rig,
+    channel: Channel,
+    sender: Sender | None = None,
+    *,
+    path: PathName = "analyser",
+    together: bool = False,
+) -> Iterator[list[Tap]]:
+    """For each port its tap, or for each antenna one in each polarisation. None is connected."""
+    device = rig.wiring.device
+    expected_dbm = expected_port_dbm(device, channel)
+    at_once = device.radiated and not device.diversity and (together or device.antennas_together)
+    if at_once:
+        expected_dbm += to_db(device.ports)
+    ports: list[int | None] = [None] if at_once else [*rig.ports()]
+    for port in ports:
+        alone = port is not None and (device.diversity or device.radiated)
+        sending = (port,) if port and alone else device.all_ports
+        group = port if port and device.diversity else 0
+        taps = [Tap(rig, path, port, expected_dbm, each, group) for each in _polarisations(rig)]
+        if sender:
+            for tap in taps:
+                tap.start_sending = partial(sender.send, sending)
+        yield taps
+
+
+def _polarisations(rig: Rig) -> tuple[Polarisation | None, ...]:
+    if not rig.wiring.device.radiated:
+        return (None,)
+    return ("H", "V") if rig.connected and rig.connected.polarisation == "H" else ("V", "H")
+
+
+def sending_taps(
+    rig: Rig,
+    channel: Channel,
+    *,
+    together: bool = False,
+    segment: int | None = None,
+    both_polarisations: bool = True,
+    prove: bool = True,
+) -> Iterator[Tap]:
+    """Put the DUT in test mode, and yield each tap connected, with its timing measured.
+
+    Radiated, it goes antenna by antenna unless `together`. `segment` sends half of 80+80 alone.
+    A method that passes its own spectra to `confirm_channel` saves a sweep with `prove=False`.
+    """
+    segments = channel.segments if segment is None else channel.segments[segment : segment + 1]
+    sender = Sender(rig, channel, segment=segment)
+    for taps in positions(rig, channel, sender, together=together):
+        strongest = find_signal(taps, segments[0])
+        for tap in reversed(taps) if both_polarisations else [strongest]:
+            tap.connect()
+            if prove and tap is strongest:
+                for each in segments:
+                    prove_channel(tap, each)
+            yield tap
+
+
+def find_signal(taps: list[Tap], segment: Channel) -> Tap:
+    """The strongest of one position's taps. All are given its timing."""
+    heard = []
+    for tap in taps:
+        tap.connect()
+        if seen := watch(tap, segment):
+            heard.append((seen[0].level_dbm, seen[1], tap))
+    if not heard:
+        raise silence(taps[0], segment)
+    _, timing, strongest = max(heard, key=lambda each: each[0])
+    for tap in taps:
+        tap.timing, tap.faint = timing, tap is not strongest
+    return strongest
+
+
+def quiet_taps(rig: Rig, channel: Channel, path: PathName = "analyser") -> Iterator[Tap]:
+    """Each tap connected in turn, all antennas at once, with no command to the DUT."""
+    for taps in positions(rig, channel, path=path, together=True):
+        for tap in taps:
+            tap.connect()
+            yield tap
+
+
+def grouped(readings: Iterable[tuple[Tap, T]]) -> list[list[T]]:
+    """The readings that are to be added: all of them, or each port's under selection diversity."""
+    groups: dict[int, list[T]] = {}
+    for tap, reading in sorted(readings, key=lambda each: each[0].label):
+        groups.setdefault(tap.group, []).append(reading)
+    return list(groups.values())

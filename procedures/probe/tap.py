@@ -1,0 +1,108 @@
+"""The analyser on one route from the DUT."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from instruments.loss import LossTable
+from instruments.roles import Polarisation
+from instruments.trace import Sweep, Trace
+from procedures.analysis.bursts import Timing
+from procedures.analysis.spectrum import Spectrum, range_text
+from procedures.probe.ranging import ranged
+from procedures.results import CannotTell, Detail
+from procedures.rig import PathName, Rig
+
+_RANGE_STEP_DB = 10.0
+_MOST_RANGINGS = 8
+
+
+@dataclass(eq=False)
+class Tap:
+    rig: Rig
+    path: PathName
+    port: int | None  # None: all ports or antennas at once
+    expected_dbm: float  # the whole power at the DUT's port; an overload raises it
+    polarisation: Polarisation | None = None
+    group: int = 0  # taps of one group send together and are added; the worst group counts
+    start_sending: Callable[[], None] = lambda: None
+    timing: Timing = field(default_factory=Timing)
+    faint: bool = False  # the weaker polarisation, which may hold nothing but noise
+
+    @property
+    def loss(self) -> LossTable:
+        return self.rig.wiring.loss(self.path, self.port or 1)
+
+    @property
+    def label(self) -> str:
+        kind = "antenna" if self.rig.wiring.device.radiated else "port"
+        name = f"{kind} {self.port}" if self.port else f"all {kind}s"
+        return f"{name} ({self.polarisation})" if self.polarisation else name
+
+    @property
+    def details(self) -> dict[str, Detail]:
+        """For a measurement taken here."""
+        known: dict[str, Detail] = {"port": self.port, "polarisation": self.polarisation}
+        return {key: value for key, value in known.items() if value}
+
+    def connect(self) -> None:
+        """Come back to this tap, with the DUT sending as it did. It repeats nothing that holds."""
+        route = (self.path, self.port or 1, self.polarisation or "V")
+        if self.rig.connected != self.rig.wiring.route(*route):
+            self.rig.connect(*route)
+        self.start_sending()
+
+    def loss_db(self, frequency_hz: float) -> float:
+        self.require_calibrated(frequency_hz, frequency_hz)
+        return self.loss.at(frequency_hz)
+
+    def require_calibrated(self, start_hz: float, stop_hz: float) -> None:
+        if not self.loss.covers(start_hz, stop_hz):
+            raise CannotTell(
+                f"the loss of {self.label} ({self.loss.source}) is calibrated for "
+                f"{range_text(*self.loss.range_hz)}, which does not cover "
+                f"{range_text(start_hz, stop_hz)}"
+            )
+
+    def ranged(self, settings: Sweep, carrier_hz: float | None = None) -> Sweep:
+        """The settings with the reference level and attenuation that the carrier needs."""
+        low_hz, high_hz = self.loss.range_hz
+        loss_db = self.loss.at(min(max(carrier_hz or settings.centre_hz, low_hz), high_hz))
+        return ranged(self.rig.analyser, settings, self.expected_dbm - loss_db)
+
+    def trace(self, settings: Sweep, carrier_hz: float | None = None) -> Trace:
+        """Sweep, ranging again on overload. Give `carrier_hz` for a sweep far from the carrier."""
+        analyser = self.rig.analyser
+        settings = replace(settings, rbw_hz=min(settings.rbw_hz, analyser.abilities.max_rbw_hz))
+        for _ in range(_MOST_RANGINGS):
+            trace = analyser.sweep(self.ranged(settings, carrier_hz))
+            if not trace.overloaded:
+                return trace
+            self.expected_dbm += _RANGE_STEP_DB
+        raise CannotTell(
+            f"the analyser is overloaded at {self.label} even with "
+            f"{trace.settings.attenuation_db:g} dB of attenuation: add a pad to the path"
+        )
+
+    def spectrum(self, settings: Sweep, carrier_hz: float | None = None) -> Spectrum:
+        """A sweep referred to the DUT's port."""
+        return Spectrum.at_port(self.trace(settings, carrier_hz), self.loss, self.label)
+
+    def paced_spectrum(
+        self, settings: Sweep, sending_s: float = 0.0, carrier_hz: float | None = None
+    ) -> Spectrum:
+        """A spectrum whose every point holds whole periods, and `sending_s` or more of signal.
+
+        RMS levels are means over those periods: `timing.correction_db` gives the burst's.
+        """
+        point_s = self.timing.whole_periods_s(sending_s)
+        points = min(settings.points, self.rig.analyser.abilities.max_points)
+        for _ in range(2):  # again if the analyser has no such count of points
+            paced = replace(settings, points=points, sweep_time_s=points * point_s or None)
+            trace = self.trace(paced, carrier_hz)
+            if trace.bin_s >= 0.98 * self.timing.period_s:
+                return Spectrum.at_port(trace, self.loss, self.label)
+            points = len(trace.levels_dbm)
+        raise CannotTell(
+            f"the analyser sweeps too fast to put a burst in every point: {trace.bin_s * 1e3:.3g} "
+            f"ms a point against a period of {self.timing.period_s * 1e3:.3g} ms"
+        )
