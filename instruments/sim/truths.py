@@ -35,6 +35,7 @@ class Truths(FileModel):
     mac: str | None = Field(None, description="The address in its frames; else the declared one")
     answers: bool = Field(True, description="It answers a frame that is addressed to it")
     carrier_sense_dbm: float | None = Field(None, description="It defers to a carrier above this")
+    senses_primary_only: bool = Field(False, description="It senses only its lowest 20 MHz")
     radar_threshold_dbm: float | None = Field(None, description="It sees pulses above this")
     min_pulse_us: NonNegativeFloat = Field(0.0, description="It misses shorter pulses")
     detects_chirp: bool = Field(True, description="Else it misses any group with a chirped pulse")

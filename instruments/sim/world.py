@@ -1,9 +1,9 @@
-"""What the simulated instruments share: time, chance, the switch's state and the true losses."""
+"""What the simulated instruments share: time, chance, the switch's state and what is on the air."""
 
 import hashlib
 import math
 import threading
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -13,10 +13,12 @@ from numpy.typing import ArrayLike
 
 from instruments.sim import cabling
 from instruments.trace import Floats
+from instruments.waveform import Waveform
 
 Source = Literal["generator", "radar"]
 # These routes join a DUT to the sources and the analyser at once.
 SPLITTER_PATHS = ("link", "generator", "radar", "radiated")
+_KEPT_SIGNALS = 64
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,18 @@ class Connection:
     polarisation: str = "V"
 
 
+@dataclass
+class Signal:
+    """What a source sends, at its true level after any step attenuator."""
+
+    source: Source
+    start_s: float
+    stop_s: float  # infinite for a carrier that is still on
+    frequency_hz: float
+    level_dbm: float  # of the carrier, or of a sample of magnitude 1
+    waveform: Waveform | None = None  # None for a carrier
+
+
 class World:
     """Every SCPI message is handled under `lock`, so nothing else here needs one."""
 
@@ -39,7 +53,10 @@ class World:
         self.label = ""
         self.connection = Connection()
         self.table_deg = 0.0
-        self.listeners: list[Callable[[], None]] = []  # each is called after the switch has moved
+        self.signals: deque[Signal] = deque(maxlen=_KEPT_SIGNALS)
+        # Each is called after the connection or a signal has changed.
+        self.listeners: list[Callable[[], None]] = []
+        self.watched_from_s = math.inf  # when a sweep that is still running began
         # Whole nanoseconds, so that an interval is the same however late in a run it falls.
         self._now_ns = 0
         self._spent_ns: Counter[str] = Counter()
@@ -53,6 +70,11 @@ class World:
     def spent_s(self) -> dict[str, float]:
         """All the time so far, by what it went on."""
         return {kind: spent_ns / 1e9 for kind, spent_ns in self._spent_ns.items()}
+
+    @property
+    def needed_from_s(self) -> float:
+        """History that ended before this will never be asked for."""
+        return min(self.now_s, self.watched_from_s)
 
     def spend(self, kind: str, seconds: float) -> None:
         """Let time pass. The kinds: sweep, retune, switch, transfer, align, dut, source, wait."""
@@ -97,8 +119,44 @@ class World:
             return math.inf
         return float(self.loss_db(source, self.connection.port, frequency_hz))
 
+    def level_at_dut_dbm(self, signal: Signal, dut: int) -> float:
+        return signal.level_dbm - self.loss_to_dut_db(signal.source, dut, signal.frequency_hz)
+
     def connect(self, connection: Connection) -> None:
         self.connection = connection
+        self._changed()
+
+    def send(
+        self,
+        source: Source,
+        frequency_hz: float,
+        level_dbm: float,
+        waveform: Waveform | None = None,
+    ) -> Signal:
+        """Start a carrier, or one play of a waveform, now. It ends what the source was sending."""
+        self._cut_off(source)
+        stop_s = self.now_s + waveform.duration_s if waveform else math.inf
+        signal = Signal(source, self.now_s, stop_s, frequency_hz, level_dbm, waveform)
+        self.signals.append(signal)
+        self._changed()
+        return signal
+
+    def silence(self, source: Source) -> None:
+        self._cut_off(source)
+        self._changed()
+
+    def sending(self) -> list[Signal]:
+        """The signals that are on the air now."""
+        return [each for each in self.signals if each.stop_s > self.now_s]
+
+    def _cut_off(self, source: Source) -> None:
+        for signal in self.sending():
+            if signal.source == source:
+                signal.stop_s = self.now_s
+        needed = [each for each in self.signals if each.stop_s > self.needed_from_s]
+        self.signals = deque(needed, maxlen=_KEPT_SIGNALS)
+
+    def _changed(self) -> None:
         for listener in self.listeners:
             listener()
 
