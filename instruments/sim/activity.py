@@ -1,23 +1,16 @@
-"""What was on the air, and when: the record that the simulated receivers read.
+"""What the stations sent, and when: the record that the simulated receivers read.
 
 Times are seconds of virtual time. A stretch that is still going on stops at infinity.
 """
 
-import math
-from collections import deque
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from instruments.channel import Channel
-from instruments.waveform import Waveform
-
-# A sweep looks back only a little way, and a night's run must not grow.
-REMEMBERED_STRETCHES = 64
-REMEMBERED_WAVEFORMS = 8
 
 
 @dataclass(frozen=True)
@@ -62,7 +55,8 @@ class Transmission:
     ports: tuple[int, ...]
     carrier: bool = False  # unmodulated
     segment: int | None = None  # only that half of 80+80 is sent
-    below_db: float = 0.0  # under the DUT's full power: TPC, or the weaker companion
+    reduced: bool = False  # by each port's `tpc_db`
+    below_db: float = 0.0  # how much weaker the companion is than the DUT
     companion: bool = False  # the peer's, which has the DUT's spectrum but none of its spurs
 
     @property
@@ -85,57 +79,3 @@ class Station(Protocol):
 
     def receiving(self, at_s: float) -> bool:
         """Whether its receiver is on, so that its `rx_spurs` show."""
-
-
-@dataclass(frozen=True)
-class Carrier:
-    """A steady tone. Its level is the true one where its path begins, after any attenuator."""
-
-    start_s: float
-    stop_s: float
-    frequency_hz: float
-    level_dbm: float
-
-
-@dataclass(frozen=True)
-class Playback:
-    """A waveform sent once. Magnitude 1 has `level_dbm`, taken where a carrier's is."""
-
-    start_s: float
-    centre_hz: float
-    level_dbm: float
-    waveform: Waveform
-
-    @property
-    def stop_s(self) -> float:
-        return self.start_s + self.waveform.duration_s
-
-
-@dataclass
-class Output:
-    """What one source has sent."""
-
-    _carriers: deque[Carrier] = field(default_factory=lambda: deque(maxlen=REMEMBERED_STRETCHES))
-    _played: deque[Playback] = field(default_factory=lambda: deque(maxlen=REMEMBERED_WAVEFORMS))
-
-    @property
-    def on(self) -> bool:
-        """Whether a carrier is going on."""
-        return bool(self._carriers) and self._carriers[-1].stop_s == math.inf
-
-    def carriers(self, start_s: float, stop_s: float) -> list[Carrier]:
-        return [each for each in self._carriers if each.start_s < stop_s and each.stop_s > start_s]
-
-    def playbacks(self, start_s: float, stop_s: float) -> list[Playback]:
-        return [each for each in self._played if each.start_s < stop_s and each.stop_s > start_s]
-
-    def start_carrier(self, at_s: float, frequency_hz: float, level_dbm: float) -> None:
-        self.stop_carrier(at_s)
-        self._carriers.append(Carrier(at_s, math.inf, frequency_hz, level_dbm))
-
-    def stop_carrier(self, at_s: float) -> None:
-        if self.on:
-            self._carriers[-1] = replace(self._carriers[-1], stop_s=at_s)
-
-    def play(self, playback: Playback) -> None:
-        self._played.append(playback)

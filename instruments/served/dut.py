@@ -1,0 +1,94 @@
+"""DUTs and a companion that the bench's own server controls."""
+
+from collections.abc import Mapping, Sequence
+from typing import get_args
+
+from instruments.channel import Channel
+from instruments.errors import DutError
+from instruments.roles import Dut, DutAbility
+from instruments.served.part import ServedPart, channel_arguments, quoted
+from instruments.visa import replies
+
+
+class ServedDuts(ServedPart):
+    """One link to every DUT on the bench."""
+
+    refusal = DutError
+
+    def for_serial(self, serial: str) -> Dut:
+        return ServedDut(self, serial)
+
+
+class ServedDut:
+    abilities: frozenset[DutAbility] = frozenset(get_args(DutAbility))
+    manual = False
+
+    def __init__(self, server: ServedDuts, serial: str) -> None:
+        self.identity = server.identity
+        self._server = server
+        self._serial = quoted(serial)
+
+    def close(self) -> None:
+        """The link belongs to the bench."""
+
+    def set_variables(self, variables: Mapping[str, str]) -> None:
+        if variables:
+            self._do("VAR", *(quoted(f"{name}={value}") for name, value in variables.items()))
+
+    def transmit(
+        self,
+        channel: Channel,
+        ports: Sequence[int],
+        *,
+        carrier: bool = False,
+        segment: int | None = None,
+    ) -> None:
+        listed = quoted(" ".join(map(str, ports)))
+        half = () if segment is None else (segment,)
+        self._do("TRAN", channel_arguments(channel), listed, int(carrier), *half)
+
+    def receive(self, channel: Channel) -> None:
+        self._do("REC", channel_arguments(channel))
+
+    def operate(self, channel: Channel) -> None:
+        self._do("OPER", channel_arguments(channel))
+
+    def reduce_power(self, reduced: bool) -> None:
+        self._do("RED", int(reduced))
+
+    def detect_only(self, on: bool) -> None:
+        self._do("DET", int(on))
+
+    def radar_reports(self) -> int:
+        return self._server.get("DUT:REP", replies.whole, self._serial)
+
+    def stop(self) -> None:
+        self._do("STOP")
+
+    def power_cycle(self) -> None:
+        self._do("CYCL")
+
+    def _do(self, name: str, *arguments: object) -> None:
+        self._server.do(f"DUT:{name}", self._serial, *arguments)
+
+
+class ServedCompanion(ServedPart):
+    manual = False
+
+    def join(self, channel: Channel) -> None:
+        self.do("COMP:JOIN", channel_arguments(channel))
+
+    def start_traffic(self, rate_mbps: float | None) -> None:
+        self.do("COMP:TRAF", *(() if rate_mbps is None else (rate_mbps,)))
+
+    def data_rate_mbps(self) -> float | None:
+        return self.get("COMP:RATE", replies.number) or None
+
+    def heard_addresses(self) -> list[str]:
+        return self.get("COMP:HEAR", str.split)
+
+    def is_answered_by(self, address: str) -> bool:
+        return self.get("COMP:PING", replies.flag, quoted(address))
+
+    def stop(self) -> None:
+        self.do("COMP:STOP")

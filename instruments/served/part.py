@@ -1,0 +1,66 @@
+"""What the drivers of served parts share: actions that are carried out once, whatever is lost."""
+
+import itertools
+import secrets
+from collections.abc import Callable
+from typing import TypeVar
+from urllib.parse import quote
+
+from instruments.channel import Channel
+from instruments.errors import InstrumentError
+from instruments.roles import Identity
+from instruments.visa.link import Link
+
+T = TypeVar("T")
+
+
+def quoted(text: str) -> str:
+    """Any text as a SCPI string of plain ASCII."""
+    return f'"{quote(text, safe=" /:=+,", errors="replace")}"'
+
+
+def channel_arguments(channel: Channel) -> str:
+    return f'"{" ".join(map(str, channel.centres_mhz))}",{channel.width_mhz}'
+
+
+def _ok(reply: str) -> None:
+    if reply != "OK":
+        raise ValueError(reply)
+
+
+class ServedPart:
+    """Each action carries a ticket. The part answers a ticket that it knows from memory."""
+
+    refusal: type[Exception] = InstrumentError
+
+    def __init__(self, link: Link, identity: Identity) -> None:
+        self.link = link
+        self.identity = identity
+        # Another client's tickets must differ from ours.
+        self._tickets = itertools.count(secrets.randbits(48))
+
+    def close(self) -> None:
+        self.link.close()
+
+    def do(self, header: str, *arguments: object) -> None:
+        self.link.retrying(self.action(header, _ok, *arguments))
+
+    def get(self, header: str, parse: Callable[[str], T], *arguments: object) -> T:
+        return self.link.retrying(self.action(header, parse, *arguments))
+
+    def action(
+        self, header: str, parse: Callable[[str], T], *arguments: object, busy_s: float = 0.0
+    ) -> Callable[[], T]:
+        """One try at an action, which may be called again after a fault."""
+        ticket = f"T{next(self._tickets):013X}"
+        command = f"{header}? {','.join(map(str, (ticket, *arguments)))}"
+
+        def checked(reply: str) -> T:
+            result, _, echo = reply.strip().rpartition(",")
+            if echo != ticket:
+                raise ValueError(reply)
+            if result.startswith("!"):
+                raise self.refusal(f"{self.link.role}: {header} was refused: {result[1:]}")
+            return parse(result)
+
+        return lambda: self.link.ask(command, checked, busy_s=busy_s)
