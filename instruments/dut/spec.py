@@ -1,0 +1,294 @@
+"""How a real DUT or companion is driven: `control` in a DUT file, `companion` in a bench file."""
+
+import re
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from instruments.dut.template import (
+    BUILT_IN_NAMES,
+    CHANNEL_NAMES,
+    DEVICE_NAMES,
+    PORT_NAMES,
+    SECRET,
+    names_in,
+)
+from instruments.files.model import FileModel, suggestion
+
+
+def _pattern(text: str) -> str:
+    try:
+        matches_anything = re.search(text, "") is not None
+    except re.error as error:
+        raise ValueError(f"'{text}' is not a regular expression: {error}") from error
+    if matches_anything:
+        raise ValueError(f"'{text}' matches any text; write words that the line must hold")
+    return text
+
+
+def _variable(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name, re.ASCII):
+        # The value is not shown, in case it is the secret itself.
+        raise ValueError("give the name of an environment variable, such as AP_PASSWORD")
+    return name
+
+
+Pattern = Annotated[str, AfterValidator(_pattern)]
+Variable = Annotated[str, AfterValidator(_variable)]
+Text = Annotated[str, Field(min_length=1)]
+Word = Annotated[str, Field(pattern=r"^\w[\w.:%-]*$")]
+Seconds = Annotated[float, Field(gt=0, le=3600)]
+
+
+def _one_of(model: FileModel, *keys: str, optional: bool = False) -> None:
+    given = [key for key in keys if getattr(model, key)]
+    if len(given) > 1:
+        raise ValueError(f"'{given[0]}' and '{given[1]}' exclude each other; keep one of them")
+    if not given and not optional:
+        raise ValueError(f"one of these keys is needed: {', '.join(keys)}")
+
+
+class SshSpec(FileModel):
+    host: Word
+    port: int = Field(22, ge=1, le=65535)
+    user: Text = "root"
+    key_file: Text | None = Field(None, description="By default the agent's and the user's keys")
+    passphrase_env: Variable | None = Field(None, description="Holds the key's passphrase")
+    password_env: Variable | None = Field(None, description="Holds the password")
+    known_hosts: Text = Field("~/.ssh/known_hosts", description="Holds the host's key")
+    host_key: Annotated[str, Field(pattern=r"^SHA256:[A-Za-z0-9+/]{43}=?$")] | None = Field(
+        None, description="The key's fingerprint, in place of known_hosts"
+    )
+
+
+class ConsoleSpec(FileModel):
+    port: Text = Field(description="Such as /dev/ttyUSB0 or COM3")
+    baud: int = Field(115200, gt=0, le=20_000_000)
+    user: Text = Field("root", description="Typed if it asks for a login")
+    password_env: Variable | None = Field(None, description="Holds the password")
+    prompt: Pattern | None = Field(None, description="Only where it is not a POSIX shell")
+
+
+class Place(FileModel):
+    """Where something runs. With none of these keys, it is where its parent does."""
+
+    ssh: SshSpec | None = None
+    console: ConsoleSpec | None = Field(None, description="A serial console")
+    local: bool = Field(False, description="On the bench's computer")
+
+    @model_validator(mode="after")
+    def _one_place(self) -> Self:
+        _one_of(self, "ssh", "console", "local", optional=True)
+        return self
+
+    def link(self, parent: "Place | None" = None) -> SshSpec | ConsoleSpec | None:
+        """None is the bench's computer."""
+        own = self.ssh or self.console
+        return own if own or self.local or parent is None else parent.link()
+
+
+class Command(Place):
+    run: Text | None = Field(None, description="A command line")
+    hostapd: Text | None = Field(None, description="A command for hostapd's control interface")
+    ask: Text | None = Field(None, description="An instruction to the operator")
+    timeout_s: Seconds | None = None
+    expect: Pattern | None = Field(None, description="It failed unless its output holds this")
+    reject: Pattern | None = Field(None, description="It failed if its output holds this")
+    may_fail: bool = Field(False, description="Its exit status does not count")
+    disconnects: bool = Field(False, description="It restarts the device, so no reply need come")
+    wait_s: float = Field(0.0, ge=0, le=3600, description="Waited afterwards")
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        _one_of(self, "run", "hostapd", "ask")
+        return self
+
+    @property
+    def template(self) -> str:
+        return self.run or self.hostapd or self.ask or ""
+
+
+def _as_commands(given: Any) -> Any:
+    listed = given if isinstance(given, list | tuple) else [given]
+    return [{"run": each} if isinstance(each, str) else each for each in listed]
+
+
+_Written = str | Command
+Commands = Annotated[
+    tuple[Command, ...],
+    BeforeValidator(_as_commands, json_schema_input_type=_Written | list[_Written]),
+]
+
+
+class CommandSet(FileModel):
+    takes: ClassVar[Mapping[str, frozenset[str]]]  # beyond the names that every command has
+    common: ClassVar[frozenset[str]] = frozenset()
+    swept: ClassVar[frozenset[str]] = frozenset()  # the commands that a sweep's variables reach
+
+    def listed(self) -> Iterator[tuple[str, Command]]:
+        for action in type(self).model_fields:
+            yield from ((action, command) for command in getattr(self, action))
+
+    def names(self, action: str) -> set[str]:
+        return {name for each in getattr(self, action) for name in names_in(each.template)}
+
+    @model_validator(mode="after")
+    def _known_placeholders(self) -> Self:
+        for action, command in self.listed():
+            known = self.common | self.takes.get(action, frozenset())
+            for name in sorted(names_in(command.template) - known):
+                if name.startswith(SECRET) and not command.ask:
+                    _variable(name.removeprefix(SECRET))
+                elif name in BUILT_IN_NAMES or ":" in name or action not in self.swept:
+                    advice = suggestion(name, sorted(known))
+                    raise ValueError(f"'{action}' has no value for {{{name}}}; {advice}")
+        return self
+
+
+class DutCommands(CommandSet):
+    common = DEVICE_NAMES
+    takes = dict.fromkeys(("transmit", "carrier"), CHANNEL_NAMES | PORT_NAMES) | dict.fromkeys(
+        ("receive", "operate"), CHANNEL_NAMES
+    )
+    swept = frozenset({*takes, "reduce_power", "detect_only_on"})
+
+    transmit: Commands = Field((), description="Test mode, modulated")
+    carrier: Commands = Field((), description="Test mode, unmodulated")
+    receive: Commands = Field((), description="Receive only")
+    operate: Commands = Field((), description="Start normal operation, in place of hostapd")
+    forget_radar: Commands = Field((), description="Run first where a channel needs DFS")
+    reduce_power: Commands = ()
+    full_power: Commands = ()
+    detect_only_on: Commands = ()
+    detect_only_off: Commands = ()
+    stop: Commands = Field((), description="Stop sending, and leave test mode")
+    power_cycle: Commands = ()
+
+    @model_validator(mode="after")
+    def _can_be_undone(self) -> Self:
+        undone_by = dict.fromkeys(("transmit", "carrier"), "stop") | {
+            "reduce_power": "full_power",
+            "detect_only_on": "detect_only_off",
+        }
+        for action, undo in undone_by.items():
+            if getattr(self, action) and not getattr(self, undo):
+                raise ValueError(f"'{action}' needs a command '{undo}' that ends it; add one")
+        return self
+
+
+class CompanionCommands(CommandSet):
+    takes = {  # noqa: RUF012
+        "join": CHANNEL_NAMES,
+        "traffic": frozenset({"rate_mbps"}),
+        "ping": frozenset({"address"}),
+    }
+
+    join: Commands = Field((), description="Start its side of the link, in place of hostapd")
+    traffic: Commands = Field((), description="Start traffic and return, in place of iperf3")
+    stop_traffic: Commands = ()
+    data_rate: Commands = Field((), description="Print the link's rate in Mbit/s")
+    stations: Commands = Field((), description="Print the addresses that it has heard")
+    ping: Commands = Field((), description="Exit with 0 if the address answers, and else with 1")
+    stop: Commands = Field((), description="Stop sending")
+
+
+class HostapdSpec(Place):
+    socket: Text = Field(description="Its control socket, such as /var/run/hostapd/wlan0")
+    settings: dict[Word, str] = Field({}, description="Set before each start, after the channel")
+
+
+class RadarLogSpec(Place):
+    """With none of `follow`, `poll` and `file`, the log is what the console prints."""
+
+    pattern: Pattern = Field(description="Matches the line of one detection")
+    follow: Text | None = Field(None, description="A command that keeps printing the log")
+    poll: Text | None = Field(None, description="A command that prints the log so far")
+    file: Text | None = Field(None, description="A growing file on the bench's computer")
+    counter: bool = Field(False, description="The pattern's group is a running total, for `poll`")
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        _one_of(self, "follow", "poll", "file", optional=True)
+        if self.counter and not (self.poll and re.compile(self.pattern).groups == 1):
+            raise ValueError(r"a counter needs `poll`, and one group in its pattern such as (\d+)")
+        for name in names_in(self.follow or self.poll or "") - DEVICE_NAMES:
+            if not name.startswith(SECRET):
+                raise ValueError(f"the log has no value for {{{name}}}; remove it")
+        return self
+
+
+class IperfSpec(Place):
+    """The client runs on the bench's computer unless `ssh` is given here."""
+
+    server: Word = Field(description="The address that the client connects to")
+    port: int = Field(5201, ge=1, le=65535)
+    reverse: bool = Field(False, description="The server sends, not the client")
+    serve: bool = Field(False, description="Start the server on the companion too")
+    packet_bytes: int = Field(1400, ge=16, le=65507)
+
+
+class DrivenSpec(Place):
+    """What a DUT's control and a companion have in common."""
+
+    timeout_s: Seconds = Field(30.0, description="For each command, connecting included")
+    hostapd: HostapdSpec | None = None
+    commands: CommandSet
+
+    @model_validator(mode="after")
+    def _hostapd_is_there(self) -> Self:
+        if not self.hostapd and any(command.hostapd for _, command in self.commands.listed()):
+            raise ValueError("a `hostapd:` command needs `hostapd: {socket: …}` beside `commands`")
+        return self
+
+    @property
+    def needs_operator(self) -> bool:
+        """A power cycle does not count: a run goes on without one."""
+        return any(each.ask for action, each in self.commands.listed() if action != "power_cycle")
+
+
+class ControlSpec(DrivenSpec):
+    commands: DutCommands = Field(default_factory=DutCommands)
+    radar_log: RadarLogSpec | None = Field(None, description="In place of hostapd's events")
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not (self.hostapd or self.commands.stop):
+            raise ValueError("give `hostapd`, or `commands` with `stop`; or remove `control`")
+        log = self.radar_log
+        on_console = isinstance((log or self.hostapd or self).link(self), ConsoleSpec)
+        if log and log.follow and on_console:
+            raise ValueError("a console cannot `follow` a log; use `poll`, or `pattern` alone")
+        if log and not (log.follow or log.poll or log.file or on_console):
+            raise ValueError("radar_log needs `follow`, `poll` or `file`, or a `console`")
+        if self.commands.detect_only_on and not log and (on_console or not self.hostapd):
+            raise ValueError("`detect_only_on` needs a `radar_log` that shows the detections")
+        return self
+
+    def variables(self) -> set[str]:
+        """The names in its templates that a sweep has to give."""
+        names = {name for _, each in self.commands.listed() for name in names_in(each.template)}
+        return {name for name in names - BUILT_IN_NAMES if not name.startswith(SECRET)}
+
+
+class CompanionSpec(DrivenSpec):
+    manual: bool = Field(False, description="The operator does whatever has no command")
+    commands: CompanionCommands = Field(default_factory=CompanionCommands)
+    iperf3: IperfSpec | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        commands, iperf = self.commands, self.iperf3
+        if not (self.manual or iperf or commands.traffic):
+            raise ValueError("give `iperf3` or `commands.traffic`, or write `manual: true`")
+        if commands.traffic and (iperf or not commands.stop_traffic):
+            raise ValueError("`commands.traffic` needs `stop_traffic`, and no `iperf3` beside it")
+        if commands.join and not (commands.stop or self.hostapd):
+            raise ValueError("'join' needs a command 'stop' that ends it; add one")
+        if iperf and (iperf.console or (iperf.serve and self.console)):
+            raise ValueError("iperf3 cannot be run on a console; use `commands.traffic` there")
+        return self
+
+    @property
+    def needs_operator(self) -> bool:
+        return self.manual or super().needs_operator

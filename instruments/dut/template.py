@@ -1,0 +1,86 @@
+"""Command templates: `{name}` takes a value, which never becomes part of the command's syntax."""
+
+import os
+import re
+import shlex
+from collections.abc import Mapping
+
+from instruments.channel import Channel
+from instruments.errors import BadInput
+
+DEVICE_NAMES = frozenset({"serial", "model"})
+CHANNEL_NAMES = frozenset(
+    {"centre_mhz", "centre2_mhz", "width_mhz", "width"}
+    | {"channel", "channel2", "primary_mhz", "primary_channel"}
+)
+PORT_NAMES = frozenset({"ports", "port_mask", "port", "segment"})
+BUILT_IN_NAMES = DEVICE_NAMES | CHANNEL_NAMES | PORT_NAMES | {"rate_mbps", "address"}
+SECRET = "env:"
+
+# `${HOME}` and `{print $1}` are the shell's and awk's. `{{name}}` stands for `{name}` itself.
+_NAME = r"[^\W\d][\w-]*(?::[^{}\s]*)?"
+_PLACEHOLDER = re.compile(rf"\{{(\{{{_NAME}\}})\}}|(?<!\$)\{{({_NAME})\}}")
+_PLAIN = re.compile(r"[\w.,:+=@/-]+")
+_CLOSED_QUOTES = re.compile(r"""'[^']*'|"[^"\\]*\"""")
+_READ_AGAIN = re.compile(r"""["'`\\#]|\$[({\[]|<<|\(\(|\[\[|\$$|\b(?:ssh|eval|adb|watch|su)\s""")
+
+
+def names_in(template: str) -> set[str]:
+    return {match[2] for match in _PLACEHOLDER.finditer(template) if match[2]}
+
+
+def secret(variable: str) -> str:
+    if not os.environ.get(variable):
+        raise BadInput(f"the environment variable {variable} is not set; set it before the run")
+    return os.environ[variable]
+
+
+def fill(template: str, values: Mapping[str, str], *, shell: bool, hide: bool = False) -> str:
+    """The command. `shell` says that a POSIX shell reads it; `hide` leaves the secrets out."""
+
+    def value_of(match: re.Match[str]) -> str:
+        name = match[2]
+        if not name or (hide and name.startswith(SECRET)):
+            return match[1] or match[0]
+        if not name.startswith(SECRET) and name not in values:
+            raise BadInput(f"{{{name}}} has no value; add '{name}' to the plan's sweep")
+        value = secret(name.removeprefix(SECRET)) if name.startswith(SECRET) else values[name]
+        if _PLAIN.fullmatch(value):
+            return value
+        # Quoting holds only where exactly one shell reads the word.
+        before = _CLOSED_QUOTES.sub("_", template[: match.start()])
+        if shell and value.isprintable() and not _READ_AGAIN.search(before):
+            return shlex.quote(value)
+        shown = "" if name.startswith(SECRET) else f" is {value!r}, which"
+        raise BadInput(
+            f"{{{name}}}{shown} cannot be quoted safely in '{template}'; use only letters, "
+            "digits and . , : + = @ / - _, or move it out of the quotes in a shell command"
+        )
+
+    return _PLACEHOLDER.sub(value_of, template)
+
+
+def channel_number(frequency_mhz: float) -> int:
+    if frequency_mhz == 2484:
+        return 14
+    first_mhz = 2407 if frequency_mhz < 2500 else 5000 if frequency_mhz < 5950 else 5950
+    return round((frequency_mhz - first_mhz) / 5)
+
+
+def primary_mhz(channel: Channel) -> float:
+    """The lowest 20 MHz part is the primary."""
+    return channel.centres_mhz[0] - max(0, channel.width_mhz - 20) / 2
+
+
+def channel_values(channel: Channel) -> dict[str, str]:
+    first_mhz, *second_mhz = channel.centres_mhz
+    return {
+        "centre_mhz": f"{first_mhz:g}",
+        "centre2_mhz": f"{second_mhz[0]:g}" if second_mhz else "0",
+        "width_mhz": str(channel.width_mhz),
+        "width": channel.width_label,
+        "channel": str(channel_number(first_mhz)),
+        "channel2": str(channel_number(second_mhz[0])) if second_mhz else "0",
+        "primary_mhz": f"{primary_mhz(channel):g}",
+        "primary_channel": str(channel_number(primary_mhz(channel))),
+    }
