@@ -1,0 +1,161 @@
+"""A signal and a seed give a list of pulses.
+
+Stored trials are replayed from their seeds, so the order of the throws must never change.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import accumulate
+
+from procedures.radar.dice import Dice
+from procedures.radar.signal import Bursts, Hops, LongPulse, Signal, Stagger
+from procedures.radar.span import CHIRP_STEP_MHZ, PRF_STEP_HZ, TIME_STEP_US, Span
+
+DEFAULT_CENTRE_MHZ = 5500.0
+Parameters = dict[str, float | str]
+
+
+@dataclass(frozen=True)
+class Pulse:
+    start_us: float
+    width_us: float
+    chirp_mhz: float = 0.0  # the whole span, swept upwards
+    offset_mhz: float = 0.0  # from the centre
+
+    @property
+    def end_us(self) -> float:
+        return self.start_us + self.width_us
+
+
+@dataclass(frozen=True)
+class Draw:
+    signal: Signal
+    seed: int
+    pulses: tuple[Pulse, ...]
+    parameters: Mapping[str, float | str]
+
+
+def draw(signal: Signal, seed: int, centre_mhz: float = DEFAULT_CENTRE_MHZ) -> Draw:
+    """`centre_mhz` matters only to hops, whose frequencies are absolute."""
+    dice = Dice(signal.id, seed)
+    if signal.bursts:
+        pulses, parameters = _bursts(signal, signal.bursts, dice)
+    elif signal.hops:
+        pulses, parameters = _hops(signal, signal.hops, dice, centre_mhz)
+    elif signal.stagger:
+        pulses, parameters = _staggered(signal, signal.stagger, dice)
+    else:
+        pulses, parameters = _train(signal, dice)
+    return Draw(signal, seed, tuple(pulses), parameters)
+
+
+def _pulse(start_us: float, width_us: float, chirp_mhz: float, offset_mhz: float = 0.0) -> Pulse:
+    return Pulse(round(float(start_us), 6), width_us, chirp_mhz, round(offset_mhz, 6))
+
+
+def _period_us(signal: Signal, dice: Dice) -> float:
+    if signal.prf_hz:
+        return 1e6 / signal.prf_hz.draw(dice, PRF_STEP_HZ)
+    assert signal.interval_us
+    listed = signal.listed_intervals_us
+    if listed and dice.below(2):
+        return dice.choice(listed)
+    while (interval_us := signal.interval_us.draw(dice, 1.0)) in listed:
+        pass
+    return interval_us
+
+
+def _count(signal: Signal, dice: Dice, period_us: float) -> int:
+    if signal.lasts_ms is None:
+        return signal.pulses.count(dice)
+    needed = math.ceil(round(signal.lasts_ms * 1000 / period_us, 6))
+    return int(min(signal.pulses.max, max(signal.pulses.min, needed)))
+
+
+def _chirp_mhz(signal: Signal, dice: Dice) -> float:
+    return signal.chirp_mhz.draw(dice, CHIRP_STEP_MHZ) if signal.chirp_mhz else 0.0
+
+
+def _train(signal: Signal, dice: Dice) -> tuple[list[Pulse], Parameters]:
+    period_us = _period_us(signal, dice)
+    period = [Pulse(0.0, signal.width_us.draw(dice, TIME_STEP_US), _chirp_mhz(signal, dice))]
+    parameters: Parameters = {
+        "prf_hz": round(1e6 / period_us, 3),
+        "interval_us": round(period_us, 3),
+        "width_us": period[0].width_us,
+    }
+    if signal.long_pulse:
+        period.append(_long_pulse(signal.long_pulse, dice, period[0].width_us, period_us))
+        parameters["long_width_us"] = period[1].width_us
+        parameters["gap_us"] = round(period[1].start_us - period[0].width_us, 6)
+    if period[-1].chirp_mhz:
+        parameters["chirp_mhz"] = period[-1].chirp_mhz
+    parameters["periods"] = count = _count(signal, dice, period_us)
+    pulses = [
+        _pulse(n * period_us + each.start_us, each.width_us, each.chirp_mhz)
+        for n in range(count)
+        for each in period
+    ]
+    return pulses, parameters
+
+
+def _long_pulse(long: LongPulse, dice: Dice, short_us: float, period_us: float) -> Pulse:
+    width_us = long.width_us.draw(
+        dice, TIME_STEP_US, long.narrowest_us(short_us), long.widest_us(short_us, period_us)
+    )
+    gaps = long.gap_us or Span.model_construct(min=long.least_gap_us, max=period_us)
+    gap_us = gaps.draw(dice, TIME_STEP_US, high=period_us - short_us - width_us - long.least_gap_us)
+    return Pulse(short_us + gap_us, width_us, long.chirp_mhz.draw(dice, CHIRP_STEP_MHZ))
+
+
+def _staggered(signal: Signal, stagger: Stagger, dice: Dice) -> tuple[list[Pulse], Parameters]:
+    assert signal.prf_hz
+    table, apart = signal.prf_hz, stagger.apart_hz
+    room_hz, above_hz = min(apart.max, table.max - table.min), [0.0]
+    for left in reversed(range(stagger.prfs.count(dice) - 1)):
+        most_hz = room_hz - above_hz[-1] - left * apart.min
+        above_hz.append(above_hz[-1] + apart.draw(dice, PRF_STEP_HZ, high=most_hz))
+    lowest_hz = table.draw(dice, PRF_STEP_HZ, high=table.max - above_hz[-1])
+    prfs_hz = dice.shuffled([lowest_hz + each for each in above_hz])
+    width_us, chirp_mhz = signal.width_us.draw(dice, TIME_STEP_US), _chirp_mhz(signal, dice)
+    periods_us = [1e6 / each for each in prfs_hz] * _count(signal, dice, 1e6 / lowest_hz)
+    pulses = [_pulse(at, width_us, chirp_mhz) for at in accumulate(periods_us[:-1], initial=0.0)]
+    listed = ", ".join(f"{each:g}" for each in prfs_hz)
+    return pulses, {"prfs_hz": listed, "width_us": width_us, "periods": len(pulses)}
+
+
+def _bursts(signal: Signal, bursts: Bursts, dice: Dice) -> tuple[list[Pulse], Parameters]:
+    count = bursts.count.count(dice)
+    slot_us = bursts.within_s * 1e6 / count
+    parameters: Parameters = {"bursts": count}
+    chirp_mhz = _chirp_mhz(signal, dice)
+    if bursts.one_chirp:
+        parameters["chirp_mhz"] = chirp_mhz
+    pulses = []
+    for slot in range(count):
+        width_us = signal.width_us.draw(dice, TIME_STEP_US)
+        chirp_mhz = chirp_mhz if bursts.one_chirp else _chirp_mhz(signal, dice)
+        gaps_us = [_period_us(signal, dice) for _ in range(signal.pulses.count(dice) - 1)]
+        room_us = slot_us - math.fsum(gaps_us) - width_us
+        first_us = math.ceil(slot * slot_us) + dice.below(max(1, int(room_us) - 1))
+        pulses += [_pulse(at, width_us, chirp_mhz) for at in accumulate(gaps_us, initial=first_us)]
+    return pulses, parameters
+
+
+def _hops(
+    signal: Signal, hops: Hops, dice: Dice, centre_mhz: float
+) -> tuple[list[Pulse], Parameters]:
+    period_us, width_us = _period_us(signal, dice), signal.width_us.draw(dice, TIME_STEP_US)
+    count, chirp_mhz = _count(signal, dice, period_us), _chirp_mhz(signal, dice)
+    table = hops.frequencies_mhz
+    if hops.repeats:
+        frequencies_mhz = [dice.choice(table) for _ in range(hops.count)]
+    else:
+        frequencies_mhz = dice.shuffled(table, hops.count)
+    pulses = [
+        _pulse(hop * hops.dwell_us + n * period_us, width_us, chirp_mhz, at_mhz - centre_mhz)
+        for hop, at_mhz in enumerate(frequencies_mhz)
+        for n in range(count)
+    ]
+    return pulses, {"prf_hz": round(1e6 / period_us, 3), "width_us": width_us, "hops": hops.count}

@@ -1,0 +1,200 @@
+"""A radar test signal: one row of a standard's table."""
+
+from typing import Self
+
+from pydantic import Field, PositiveFloat, model_validator
+
+from instruments.files.model import FileModel
+from procedures.radar.pass_rule import PassRule, SecondBlock
+from procedures.radar.span import Span
+
+MOST_PULSES = 10_000
+LONGEST_S = 60.0
+MOST_PULSE_TIME_US = 100_000.0  # all pulses together, which bounds a waveform's memory
+
+
+class LongPulse(FileModel):
+    """A chirped pulse (W2) after each short one (W1), with the gaps T1 before and T2 after it."""
+
+    width_us: Span
+    chirp_mhz: Span = Field(description="The whole span of the linear chirp")
+    least_gap_us: float = Field(1.0, ge=1, description="T1 and T2 are at least this")
+    gap_us: Span | None = Field(None, description="T1; by default any that leaves room for T2")
+    least_excess_us: float | None = Field(None, ge=0, description="W2 − W1 is at least this")
+    duty_under_pct: float | None = Field(None, gt=0, le=100, description="Of W1 and W2 together")
+
+    def narrowest_us(self, short_us: float) -> float:
+        if self.least_excess_us is None:
+            return self.width_us.min
+        return max(self.width_us.min, short_us + self.least_excess_us)
+
+    def widest_us(self, short_us: float, period_us: float) -> float:
+        before_us = self.gap_us.min if self.gap_us else self.least_gap_us
+        room_us = period_us - before_us - self.least_gap_us
+        if self.duty_under_pct:
+            room_us = min(room_us, period_us * self.duty_under_pct / 100 - 0.001)
+        return min(self.width_us.max, room_us - short_us)
+
+
+class Stagger(FileModel):
+    """Several PRFs, which alternate pulse by pulse. Each has the signal's count of pulses."""
+
+    prfs: Span
+    apart_hz: Span = Field(description="The difference between every pair")
+
+
+class Bursts(FileModel):
+    """One burst at a random place in each equal slot. Every gap in a burst is drawn anew."""
+
+    count: Span
+    within_s: PositiveFloat
+    one_chirp: bool = Field(False, description="One chirp span for all bursts of a trial")
+    at_edges: bool = Field(False, description="A third of the trials lie near each channel edge")
+
+
+class Hops(FileModel):
+    """The signal's pulses on each of several frequencies."""
+
+    count: int = Field(ge=1)
+    dwell_us: PositiveFloat
+    frequency_mhz: Span
+    repeats: bool = Field(True, description="Whether a frequency may come twice")
+
+    @property
+    def frequencies_mhz(self) -> list[float]:
+        span, step = self.frequency_mhz, self.frequency_mhz.step or 1.0
+        return [span.min + step * n for n in range(int((span.max - span.min) / step + 1e-6) + 1)]
+
+
+class Signal(FileModel):
+    id: str = Field(pattern=r"^[a-z0-9][a-z0-9._-]*$", max_length=60)
+    source: str = Field("", description="The clause that defines it")
+    width_us: Span = Field(description="The half-power width")
+    prf_hz: Span | None = None
+    interval_us: Span | None = Field(None, description="From start to start, in place of a PRF")
+    listed_intervals_us: tuple[PositiveFloat, ...] = Field(
+        (), description="Half of the trials take one of these, and no interval comes twice"
+    )
+    pulses: Span = Field(description="In a group, burst or hop; periods, with a long pulse")
+    lasts_ms: PositiveFloat | None = Field(
+        None, description="The count is ceil(this × PRF), kept within `pulses`"
+    )
+    chirp_mhz: Span | None = Field(None, description="The whole span of a linear chirp")
+    long_pulse: LongPulse | None = None
+    stagger: Stagger | None = None
+    bursts: Bursts | None = None
+    hops: Hops | None = None
+    load_pct: float | None = Field(None, gt=0, le=90, description="In place of the standard's load")
+    passes: PassRule = PassRule(
+        trials=20, hits=15, second_block=SecondBlock(after_hits=11, total_hits=24)
+    )
+
+    @property
+    def period_range_us(self) -> tuple[float, float]:
+        if self.prf_hz:
+            return 1e6 / self.prf_hz.max, 1e6 / self.prf_hz.min
+        assert self.interval_us
+        return self.interval_us.min, self.interval_us.max
+
+    @property
+    def chirp_range_mhz(self) -> Span | None:
+        return self.long_pulse.chirp_mhz if self.long_pulse else self.chirp_mhz
+
+    @property
+    def longest_s(self) -> float:
+        """No draw lasts longer."""
+        if self.bursts:
+            return self.bursts.within_s
+        if self.hops:
+            return self.hops.count * self.hops.dwell_us / 1e6
+        return self._most_periods * self.period_range_us[1] / 1e6
+
+    @property
+    def summary(self) -> str:
+        rate = f"{self.prf_hz} Hz" if self.prf_hz else f"every {self.interval_us} µs"
+        parts = [f"{self.width_us} µs", rate, f"{self.pulses} pulses"]
+        if self.long_pulse:
+            parts.append(f"each with a long pulse of {self.long_pulse.width_us} µs")
+        if self.chirp_range_mhz:
+            parts.append(f"chirp {self.chirp_range_mhz} MHz")
+        if self.stagger:
+            parts.append(f"for each of {self.stagger.prfs} PRFs")
+        if self.bursts:
+            parts.append(f"in each of {self.bursts.count} bursts")
+        if self.hops:
+            parts.append(f"in each of {self.hops.count} hops")
+        return ", ".join(parts)
+
+    @property
+    def _most_periods(self) -> float:
+        repeats = self.stagger.prfs if self.stagger else self.bursts.count if self.bursts else None
+        return self.pulses.max * (repeats.max if repeats else self.hops.count if self.hops else 1)
+
+    @model_validator(mode="after")
+    def _every_draw_is_possible(self) -> Self:
+        if (self.prf_hz is None) == (self.interval_us is None):
+            raise ValueError("give either prf_hz or interval_us")
+        shapes = ("long_pulse", "stagger", "bursts", "hops", "listed_intervals_us")
+        given = [name for name in shapes if getattr(self, name)]
+        if len(given) > 1:
+            raise ValueError(f"{' and '.join(given)} do not go together; keep one of them")
+        self._check_counts()
+        self._check_size()
+        self._check_timing()
+        self._check_choices()
+        return self
+
+    def _check_counts(self) -> None:
+        counts = {
+            "pulses": self.pulses,
+            "stagger.prfs": self.stagger and self.stagger.prfs,
+            "bursts.count": self.bursts and self.bursts.count,
+        }
+        for name, span in counts.items():
+            if span and (span.min % 1 or span.max % 1 or (span.step or 1) % 1):
+                raise ValueError(f"{name} takes whole numbers only")
+
+    def _check_size(self) -> None:
+        long_us = self.long_pulse.width_us.max if self.long_pulse else 0.0
+        if self._most_periods > MOST_PULSES or self.longest_s > LONGEST_S:
+            raise ValueError(f"a signal has at most {MOST_PULSES} periods, in {LONGEST_S:g} s")
+        if self._most_periods * (self.width_us.max + long_us) > MOST_PULSE_TIME_US:
+            raise ValueError(f"its pulses may add up to {MOST_PULSE_TIME_US / 1000:g} ms at most")
+
+    def _check_timing(self) -> None:
+        (shortest_us, longest_us), width_us = self.period_range_us, self.width_us.max
+        if width_us + 1 > shortest_us:
+            raise ValueError(f"a period of {shortest_us:g} µs cannot hold a {width_us:g} µs pulse")
+        long = self.long_pulse
+        if long and long.narrowest_us(width_us) > long.widest_us(width_us, shortest_us):
+            raise ValueError(
+                f"no long pulse fits after a {width_us:g} µs pulse in a period of "
+                f"{shortest_us:g} µs; lower the PRF, the widths or the gaps"
+            )
+        if long and long.gap_us and long.gap_us.min < long.least_gap_us:
+            raise ValueError(f"long_pulse.gap_us must be at least {long.least_gap_us:g}")
+        group_us = (self.pulses.max - 1) * longest_us + width_us + 2
+        if self.hops and group_us > self.hops.dwell_us:
+            raise ValueError(f"a hop's pulses need a dwell_us of {group_us:g} or more")
+        if self.bursts and group_us * self.bursts.count.max > self.bursts.within_s * 1e6:
+            raise ValueError(f"each burst needs a slot of {group_us:g} µs; raise within_s")
+
+    def _check_choices(self) -> None:
+        if self.stagger:
+            if not self.prf_hz:
+                raise ValueError("stagger needs prf_hz, not interval_us")
+            spread_hz = (self.stagger.prfs.max - 1) * self.stagger.apart_hz.min
+            if spread_hz > min(self.stagger.apart_hz.max, self.prf_hz.max - self.prf_hz.min):
+                raise ValueError(f"the PRFs spread over {spread_hz:g} Hz; widen prf_hz or apart_hz")
+        if self.hops:
+            span = self.hops.frequency_mhz
+            if (span.max - span.min) / (span.step or 1) > MOST_PULSES:
+                raise ValueError(f"hops take at most {MOST_PULSES} frequencies; raise the step")
+            if not self.hops.repeats and self.hops.count > len(self.hops.frequencies_mhz):
+                raise ValueError("there are more hops than frequencies; allow repeats")
+        if listed := set(self.listed_intervals_us):
+            span = self.interval_us
+            if not span or min(listed) < span.min or max(listed) > span.max:
+                raise ValueError("listed_intervals_us must lie within interval_us")
+            if (span.max - span.min) / (span.step or 1) < 2 * len(listed):
+                raise ValueError("interval_us must hold at least twice the listed intervals")
