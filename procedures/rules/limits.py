@@ -25,7 +25,7 @@ class SegmentLimits:
     band: str  # `2.4`, `W52`, `W53`, `W52+W53`, `W56` or `6`
     obw: Limit  # MHz
     power: Limit  # antenna power, all ports together: mW/MHz, or mW
-    eirp: Limit  # in the unit of `power`
+    eirp: Limit  # likewise; but other modulation in 5 GHz has `power` in mW and this in mW/MHz
     power_tolerance: Limit  # % from the rated power
     total: Limit | None  # mW, where the total is capped as well as the density
     aclr: tuple[AclrRow, ...]
@@ -56,6 +56,18 @@ class BeamWidth:
 
     def limit_for(self, eirp: float) -> Limit:
         return Limit("deg", None, 360 / max(1.0, eirp / self.reference_eirp), self.clause)
+
+
+@dataclass(frozen=True)
+class LowGainAllowance:
+    """A DUT rated above the power limit may make up for an antenna with less gain than this.
+
+    Where a DUT takes it, the segments' limits already show it.
+    """
+
+    up_to_dbi: float
+    needs_carrier_sense: bool
+    clause: str
 
 
 @dataclass(frozen=True)
@@ -92,6 +104,7 @@ class Limits:
     receiver: tuple[ReceiverPiece, ...]
     spreading: Spreading | None
     beam_width: BeamWidth | None
+    low_gain: LowGainAllowance | None
     burst: Limit | None  # ms
     tpc: Limit | None  # dB of reduction; None too where the DUT claims no TPC
     id_code: Limit | None  # bits
@@ -99,7 +112,8 @@ class Limits:
     elevation: ElevationMask | None  # of the first segment
     radar_parts: tuple[RadarPart, ...]
     exemptions: Mapping[str, str]
-    notes: tuple[str, ...]  # rulings that bear on this channel, and duties that no test measures
+    notes: tuple[str, ...]  # rulings and assumptions that bear on this channel
+    duties: tuple[str, ...]  # requirements that no test measures
 
     def exemption(self, test: str) -> str | None:
         """Why a test does not apply, or None where it does. All DFS tests go by `dfs`."""

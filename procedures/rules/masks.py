@@ -1,6 +1,6 @@
 """Limits that vary with frequency or with elevation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +9,7 @@ from instruments.trace import Floats
 from procedures.results import Limit
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, order=True)
 class Interval:
     """A stretch of an axis. Where two limits meet in a step, the brackets decide."""
 
@@ -23,6 +23,28 @@ class Interval:
         above = at >= self.low if self.includes_low else at > self.low
         below = at <= self.high if self.includes_high else at < self.high
         return np.asarray(above & below)
+
+    @property
+    def is_empty(self) -> bool:
+        closed = self.includes_low and self.includes_high
+        return self.low > self.high or (self.low == self.high and not closed)
+
+    def overlaps(self, other: "Interval") -> bool:
+        return not self.is_empty and not other.is_empty and self.without(other) != [self]
+
+    def without(self, other: "Interval") -> list["Interval"]:
+        """What is left of it below and above another."""
+        high, includes_high = min(
+            (self.high, self.includes_high), (other.low, not other.includes_low)
+        )
+        low, excludes_low = max(
+            (self.low, not self.includes_low), (other.high, other.includes_high)
+        )
+        sides = (
+            Interval(self.low, high, self.includes_low, includes_high),
+            Interval(low, self.high, not excludes_low, self.includes_high),
+        )
+        return [side for side in sides if not side.is_empty]
 
     def __str__(self) -> str:
         opening, closing = "(["[self.includes_low], ")]"[self.includes_high]
@@ -42,6 +64,10 @@ class Curve:
     def over(self, values: ArrayLike) -> Floats:
         distance = np.abs(np.asarray(values, dtype=np.float64) - self.reference)
         return np.asarray(self.scale * 10 ** (self.exponent - self.slope * (distance - self.start)))
+
+    def times(self, factor: float) -> "Curve":
+        # 15 × 0.2 must be the 3 that the law prints, because a value equal to its limit passes.
+        return replace(self, scale=float(f"{self.scale * factor:.14g}"))
 
 
 @dataclass(frozen=True)
@@ -98,7 +124,7 @@ class ElevationMask:
         for range_deg, curve in self.pieces:
             inside = range_deg.holds(at_deg)
             limits_mw_mhz[inside] = curve.over(at_deg[inside])
-        return np.asarray(10 * np.log10(limits_mw_mhz) - 30)
+        return np.asarray(np.round(10 * np.log10(limits_mw_mhz) - 30, 9))
 
     def limit_at(self, elevation_deg: float) -> Limit:
         return Limit("dBW/MHz", None, float(self.over(elevation_deg)), self.clause)
