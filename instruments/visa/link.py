@@ -12,10 +12,17 @@ from instruments.visa.wire import Wire, open_wire
 T = TypeVar("T")
 
 ATTEMPTS = 6
+PERSISTENT_ATTEMPTS = 40  # for what a whole run depends on: opening, and switching off
+_MAX_SILENCES = 4  # in a row, after which it is taken for dead
 _TERMINATORS = {"lf": b"\n", "crlf": b"\r\n", "cr": b"\r"}
 _MAX_EXTRA_WAIT_S = 10.0
+_LONG_WAIT_S = 2.0
 _MAX_BLOCK_BYTES = 1 << 26
 _LOGGED_CHARACTERS = 400
+
+
+class Silence(LinkError):
+    """No connection, or no reply for seconds."""
 
 
 class Link:
@@ -67,21 +74,21 @@ class Link:
 
     def retrying(self, operation: Callable[[], T], *, attempts: int = ATTEMPTS) -> T:
         """Run an operation that is safe to repeat, from its start after each fault."""
+        attempt = silences = 0
         try:
-            for attempt in range(1, attempts):
+            while True:
+                attempt += 1
                 try:
                     return operation()
                 except LinkError as error:
                     self.drop()
+                    silences = silences + 1 if isinstance(error, Silence) else 0
+                    if attempt >= attempts or silences >= _MAX_SILENCES:
+                        raise InstrumentError(f"{error} (tried {attempt} times)") from error
                     self.context.on_retry(self.role, str(error))
                     if isinstance(error.__cause__, ConnectionRefusedError):
                         # It may still hold the old link, or be restarting its server.
-                        time.sleep(min(self.spec.timeout_s / 25 * attempt, 1.0))
-            try:
-                return operation()
-            except LinkError as error:
-                self.drop()
-                raise InstrumentError(f"{error} (tried {attempts} times)") from error
+                        time.sleep(min(self.spec.timeout_s / 10 * attempt, 1.5))
         finally:
             self._time_outs = 0
 
@@ -122,7 +129,11 @@ class Link:
             wire.send(command.encode() + block + _TERMINATORS[self.terminator], wait_s)
             reply = read(wire, time.monotonic() + wait_s)
         except OSError as error:
-            raise self.fault(self._describe(error, command, wait_s)) from error
+            timed_out = isinstance(error, TimeoutError)
+            silent = self._wire is None or (timed_out and wait_s >= _LONG_WAIT_S)
+            fault = self.fault(self._describe(error, command, wait_s))
+            self._time_outs += timed_out
+            raise Silence(*fault.args) if silent else fault from error
         self._mid_exchange = False
         return reply
 
@@ -132,7 +143,6 @@ class Link:
             return f"no connection to {self.spec.visa}: {cause}"
         if not isinstance(error, TimeoutError):
             return f"{cause}, at {command[:80]}"
-        self._time_outs += 1
         what = "no end to the reply" if self._wire.pending.strip() else "no reply"
         return f"{what} to {command[:80]} within {wait_s:.3g} s"
 

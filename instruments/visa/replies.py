@@ -46,17 +46,17 @@ def done(reply: str) -> None:
 
 
 def error_entry(reply: str) -> str | None:
-    """An entry of the error queue, or None when the queue is empty."""
+    """An entry of the error queue as `text (code)`, or None when the queue is empty."""
     found = _ERROR.fullmatch(reply.strip())
     if not found:
         raise ValueError(reply)
     return f"{found[2]} ({found[1]})" if int(found[1]) else None
 
 
-def fields(reply: str, count: int) -> list[str]:
-    """The replies to that many queries, which were sent in one message."""
+def split(reply: str) -> list[str]:
+    """The replies to queries that were sent in one message."""
     parts = _FIELD.findall(reply)
-    if len(parts) != count or ";".join(parts) != reply:
+    if not parts or ";".join(parts) != reply:
         raise ValueError(reply)
     return parts
 

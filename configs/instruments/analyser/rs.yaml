@@ -1,0 +1,40 @@
+# Rohde & Schwarz FSW and FSV
+maker: Rohde
+models:
+  FSW: {max_points: 100001, max_attenuation_db: 79, attenuation_step_db: 1}
+  FSVA?3\d\d\d: {max_points: 100001}
+  FSV: {}
+limits:
+  min_hz: 10e6  # AC coupling reads low below this
+  max_hz: 90e9
+  max_input_dbm: 30
+  min_points: 101
+  max_points: 32001
+  max_count: 32767
+  min_rbw_hz: 1
+  max_rbw_hz: 10e6
+  max_vbw_hz: 10e6
+  noise_bandwidth_ratio: 1.065
+  max_sweep_s: 16000
+  max_attenuation_db: 75
+  attenuation_step_db: 5
+  max_mixer_dbm: 0
+  min_reference_dbm: -130
+  max_reference_dbm: 30
+setup:
+  - "*CLS; *RST"
+  - INIT:CONT OFF; SWE:TYPE SWE; AVER:TYPE POW; FORM REAL,32
+references: {internal: ROSC:SOUR INT, external: ROSC:SOUR EXT}
+headers: {attenuation_db: INP:ATT}
+detectors: {rms: DET RMS, peak: DET POS, sample: DET SAMP}
+modes:
+  write: DISP:TRAC1:MODE WRIT; SWE:COUN 1
+  average: DISP:TRAC1:MODE AVER; SWE:COUN {count}
+  max-hold: DISP:TRAC1:MODE MAXH; SWE:COUN {count}
+status: STAT:QUES:POW:COND?
+overload_bits: 5
+trace: TRAC? TRACE1
+counter:
+  on: CALC:MARK:MAX; CALC:MARK:COUN ON; CALC:MARK:COUN:RES {resolution_hz}
+  read: CALC:MARK:COUN:FREQ?
+  off: CALC:MARK:COUN OFF

@@ -1,0 +1,6 @@
+# Keysight EXG, MXG, PSG and ESG
+maker: Keysight|Agilent
+models:
+  N51[678]\d[AB]: {}
+  E(82[56]7|44[23]8): {}
+setup: "*CLS; *RST; OUTP OFF; OUTP:MOD OFF"

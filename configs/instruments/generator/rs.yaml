@@ -1,0 +1,6 @@
+# Rohde & Schwarz SMA, SMB, SMBV, SMC, SMCV, SMF, SMM and SMW
+maker: Rohde
+models:
+  SM[ABCFMW]V?\d: {}
+setup: "*CLS; *RST; OUTP OFF"
+references: {internal: ROSC:SOUR INT, external: ROSC:SOUR EXT}

@@ -1,0 +1,217 @@
+"""A swept spectrum analyser."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from instruments.errors import InstrumentError
+from instruments.roles import AnalyserAbilities
+from instruments.trace import Floats, Sweep, Trace
+from instruments.visa import replies
+from instruments.visa.analyser_table import AnalyserDialect, Headers
+from instruments.visa.dialect import filled
+from instruments.visa.driver import Driver, Question, clamped
+from instruments.visa.link import PERSISTENT_ATTEMPTS
+
+_RETRACE_S = 0.05  # allowed between one sweep and the next
+_ALIGN_S = 300.0
+_LEVELS_DBM = (-400.0, 100.0)  # beyond these lie -999, 9.91E37 and most misread bytes
+_READ_BACK = tuple(Headers.model_fields)
+
+
+@dataclass(frozen=True)
+class _Armed:
+    settings: Sweep
+    ends_s: float
+    clears: int
+
+
+class VisaAnalyser(Driver[AnalyserDialect]):
+    abilities: AnalyserAbilities
+    _armed: _Armed | None = None
+
+    def start(self) -> None:
+        def top_hz() -> float:
+            self.prepare()
+            return float(self.read((self.dialect.top_frequency, replies.number))[0])
+
+        headers, limits = self.dialect.headers, self.limits
+        self._questions: list[Question] = [
+            (getattr(headers, name) + "?", replies.whole if name == "points" else replies.number)
+            for name in _READ_BACK
+        ]
+        self.abilities = AnalyserAbilities(
+            min_hz=limits["min_hz"],
+            max_hz=min(limits["max_hz"], self.link.retrying(top_hz, attempts=PERSISTENT_ATTEMPTS)),
+            max_points=int(limits["max_points"]),
+            max_rbw_hz=limits["max_rbw_hz"],
+            max_attenuation_db=limits["max_attenuation_db"],
+            max_input_dbm=limits["max_input_dbm"],
+        )
+
+    def sweep(self, settings: Sweep) -> Trace:
+        def acquire() -> Trace:
+            taken = self._set_up(settings)
+            self._run(taken)
+            return self._fetch(taken)
+
+        return self.link.retrying(acquire)
+
+    def arm(self, settings: Sweep) -> None:
+        def begin() -> Sweep:
+            taken = self._set_up(settings)
+            self._known.pop("setup")  # if nobody collects it, only a preset stops the sweep
+            self.read(first=self.dialect.start)
+            return taken
+
+        taken = self.link.retrying(begin)
+        ends_s = self.clock.now_s() + taken.count * (taken.sweep_time_s or 0.0)
+        self._armed = _Armed(taken, ends_s, self.link.clears)
+
+    def collect(self) -> Trace:
+        armed, self._armed = self._armed, None
+        if armed is None:
+            raise InstrumentError(f"{self.link.role}: no sweep is armed")
+
+        def finish() -> Trace:
+            if not self._known:
+                # A new connection's *OPC? may not wait for what the old one started.
+                self.clock.sleep(max(armed.ends_s - self.clock.now_s(), 0.0))
+            self.read(("*OPC?", replies.done), busy_s=_busy_s(armed.settings))
+            if self.link.clears != armed.clears:
+                raise self.refusal("a device clear may have cut the armed sweep short")
+            return self._fetch(armed.settings)
+
+        trace = self.link.retrying(finish)
+        if self._known:
+            self._known["setup"] = True
+        return trace
+
+    def count_hz(self, settings: Sweep, gate_s: float) -> float | None:
+        counter = self.dialect.counter
+        gate_s = clamped(gate_s, 1e-3, 0.5)
+        resolution_hz = 10.0 ** math.floor(math.log10(1 / gate_s) + 1e-9)
+
+        def count() -> float | None:
+            taken = self._set_up(settings)
+            self._run(taken)
+            self._known.pop("setup")  # until the counter is off again
+            self.send(filled(counter.on, gate_s=gate_s, resolution_hz=resolution_hz))
+            self._run(taken, extra_s=taken.count / resolution_hz + gate_s)
+            counted_hz: float | None = self.read((counter.read, replies.reading))[0]
+            self.read(first=counter.off)
+            self._known["setup"] = True
+            reach_hz = taken.span_hz / 2 + 3 * taken.rbw_hz
+            if counted_hz is None or abs(counted_hz - taken.centre_hz) > reach_hz:
+                return None
+            return counted_hz
+
+        return self.link.retrying(count)
+
+    def align(self) -> None:
+        def run() -> None:
+            self.prepare()
+            question = (self.dialect.aligned, replies.whole)
+            (result,) = self.read(question, first=self.dialect.align, busy_s=_ALIGN_S)
+            if result != self.dialect.aligned_reply:
+                raise self.refusal("its alignment failed; remove any signal from its input")
+
+        self.link.retrying(run, attempts=PERSISTENT_ATTEMPTS)
+
+    def _set_up(self, asked: Sweep) -> Sweep:
+        """Return the settings that it took."""
+        self._armed = None
+        self.prepare()
+        last = self._known.get("sweep")
+        if isinstance(last, tuple) and last[0] == asked:
+            return last[1]  # type: ignore[no-any-return]
+        self._known.pop("sweep", None)
+        wanted = self.dialect.nearest(asked, self.limits)
+        self._send_settings(wanted, last[1] if isinstance(last, tuple) else None)
+        taken = self._as_sweep(wanted, self.read(*self._questions))
+        # A swept trace reads low when it is faster than the automatic time, so never ask for that.
+        if wanted.span_hz and (wanted.sweep_time_s or 0) > (taken.sweep_time_s or 0):
+            self.configure({"sweep_time_s": self._command("sweep_time_s", wanted)})
+            taken = self._as_sweep(wanted, self.read(*self._questions))
+        self._check_taken(wanted, taken)
+        self._known["sweep"] = (asked, taken)
+        return taken
+
+    def _send_settings(self, wanted: Sweep, before: Sweep | None) -> None:
+        """In an order in which no setting is ever out of range, or undone by a later one."""
+        tuning, level = ["span_hz", "centre_hz"], ["reference_dbm", "attenuation_db"]
+        if before and wanted.span_hz > before.span_hz:
+            tuning.reverse()
+        if before and wanted.attenuation_db > before.attenuation_db:
+            level.reverse()
+        names = (*tuning, "rbw_hz", "vbw_hz", "points", *level)
+        commands = {name: self._command(name, wanted) for name in names}
+        mode = wanted.mode if wanted.count > 1 else "write"
+        commands["mode"] = filled(self.dialect.modes[mode], count=wanted.count)
+        commands["detector"] = self.dialect.detectors[wanted.detector]
+        timed = self._command("sweep_time_s", wanted) if not wanted.span_hz else None
+        commands["sweep_time_s"] = timed or self.dialect.auto_sweep_time
+        for cause, coupled in (
+            ("mode", "detector"),
+            ("span_hz", "sweep_time_s"),
+            ("points", "sweep_time_s"),
+            ("rbw_hz", "sweep_time_s"),
+        ):
+            if self.changes({cause: commands[cause]}):
+                self._known.pop(coupled, None)
+        self.configure(commands)
+
+    def _command(self, name: str, settings: Sweep) -> str:
+        return f"{getattr(self.dialect.headers, name)} {getattr(settings, name):.13g}"
+
+    def _as_sweep(self, wanted: Sweep, answers: list[Any]) -> Sweep:
+        return replace(wanted, **dict(zip(_READ_BACK, answers, strict=True)))
+
+    def _check_taken(self, wanted: Sweep, taken: Sweep) -> None:
+        """Rounding is for the caller to weigh. Looking somewhere else is not rounding."""
+        slack_hz = 2.0 + wanted.span_hz / 100
+        if (
+            max(abs(taken.start_hz - wanted.start_hz), abs(taken.stop_hz - wanted.stop_hz))
+            > slack_hz
+        ):
+            raise self.refusal(
+                f"it cannot sweep {wanted.start_hz / 1e6:g} to {wanted.stop_hz / 1e6:g} MHz, "
+                f"and took {taken.start_hz / 1e6:g} to {taken.stop_hz / 1e6:g} MHz"
+            )
+        if min(taken.rbw_hz, taken.points, taken.sweep_time_s or 0) <= 0:
+            raise self.link.fault(f"the settings that it reads back make no sense: {taken}")
+
+    def _run(self, taken: Sweep, extra_s: float = 0.0) -> None:
+        self.read(
+            ("*OPC?", replies.done), first=self.dialect.start, busy_s=_busy_s(taken) + extra_s
+        )
+
+    def _fetch(self, taken: Sweep) -> Trace:
+        *answers, status = self.read(*self._questions, (self.dialect.status, replies.whole))
+        if self._as_sweep(taken, answers) != taken:
+            raise self.link.fault("its settings changed during the sweep; is somebody else on it?")
+        if status & self.dialect.invalid_bits:
+            raise self.refusal(f"it calls the sweep uncalibrated or unfinished (status {status})")
+        return Trace(
+            taken,
+            self._levels_dbm(taken.points),
+            taken.rbw_hz * self.limits["noise_bandwidth_ratio"],
+            overloaded=bool(status & self.dialect.overload_bits),
+        )
+
+    def _levels_dbm(self, points: int) -> Floats:
+        data = self.link.query_block(self.dialect.trace, busy_s=points * 1e-5)
+        if len(data) != 4 * points:
+            raise self.link.fault(f"the trace has {len(data)} bytes, not 4 for each of {points}")
+        levels_dbm = np.frombuffer(data, ">f4" if self.dialect.big_endian else "<f4")
+        low, high = float(levels_dbm.min()), float(levels_dbm.max())
+        # Round numbers in the wrong byte order all come out next to zero.
+        if not _LEVELS_DBM[0] < low <= high < _LEVELS_DBM[1] or 0 < max(-low, high) < 1e-9:
+            raise self.link.fault(f"the trace runs from {low:g} to {high:g}, which are no levels")
+        return levels_dbm.astype(np.float64)
+
+
+def _busy_s(settings: Sweep) -> float:
+    return settings.count * ((settings.sweep_time_s or 0.0) + _RETRACE_S)

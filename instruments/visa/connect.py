@@ -1,0 +1,132 @@
+"""Opening an instrument: who answers at the address, and which table speaks to it."""
+
+from typing import Any
+
+from instruments.errors import BadInput, InstrumentError
+from instruments.files.model import suggestion
+from instruments.files.text import folded
+from instruments.roles import Context, Identity, Instrument
+from instruments.visa import tables
+from instruments.visa.analyser import VisaAnalyser
+from instruments.visa.analyser_table import AnalyserDialect
+from instruments.visa.attenuator import AttenuatorDialect, VisaAttenuator
+from instruments.visa.counter import CounterDialect, VisaCounter
+from instruments.visa.dialect import Dialect
+from instruments.visa.driver import Driver, Refused
+from instruments.visa.generator import GeneratorDialect, VisaGenerator
+from instruments.visa.identify import identify
+from instruments.visa.link import Link
+from instruments.visa.meter import MeterDialect, VisaMeter
+from instruments.visa.spec import VisaSpec
+from instruments.visa.switch import SwitchDialect, VisaSwitch
+from instruments.visa.turntable import TurntableDialect, VisaTurntable
+from instruments.visa.vector_generator import VectorDialect, VisaVectorGenerator
+
+ROLES: dict[str, tuple[type[Driver[Any]], type[Dialect], str]] = {
+    "analyser": (VisaAnalyser, AnalyserDialect, "a spectrum analyser"),
+    "power_meter": (VisaMeter, MeterDialect, "a power meter"),
+    "counter": (VisaCounter, CounterDialect, "a counter"),
+    "generator": (VisaGenerator, GeneratorDialect, "a signal generator"),
+    "radar": (VisaVectorGenerator, VectorDialect, "a vector generator"),
+    "switch": (VisaSwitch, SwitchDialect, "a switch"),
+    "attenuator": (VisaAttenuator, AttenuatorDialect, "a step attenuator"),
+    "turntable": (VisaTurntable, TurntableDialect, "a turntable"),
+}
+_SERVED = ("clock", "dut", "companion", "radar")
+
+
+def open_visa(role: str, spec: VisaSpec, context: Context) -> Instrument:
+    """A source comes back switched off. Whatever keeps it from opening is `BadInput`."""
+    link = Link(role, spec, context)
+    try:
+        return _open(link)
+    except BaseException as error:
+        link.close()
+        if isinstance(error, Refused):
+            advice = "check that `dialect` suits this model and its options"
+        elif isinstance(error, InstrumentError):
+            advice = (
+                "check its power, cable and address, that no other program holds it, and that "
+                "it ends its replies with a line feed"
+            )
+        else:
+            raise
+        raise BadInput(f"{error}; {advice}") from error
+
+
+def _open(link: Link) -> Instrument:
+    role, spec = link.role, link.spec
+    dialect = _named_dialect(role, spec)
+    if dialect:
+        link.terminator = spec.terminator or dialect.terminator
+    identity = identify(link, dialect)
+    if role in _SERVED and identity.maker == "WLANBENCH":
+        from instruments.served.connect import open_served
+
+        return open_served(role, link, identity)
+    if not (dialect and dialect.knows(identity)):
+        dialect = _checked_dialect(link, identity, dialect)
+    link.terminator = spec.terminator or dialect.terminator
+    driver = ROLES[role][0](link, identity, dialect, _limits(link, dialect, identity))
+    driver.start()
+    return driver
+
+
+def _shipped(role: str) -> dict[str, Dialect]:
+    return {name: tables.shipped(role, name, ROLES[role][1]) for name in tables.shipped_names(role)}
+
+
+def _named_dialect(role: str, spec: VisaSpec) -> Dialect | None:
+    if role not in ROLES:
+        return None
+    kind = ROLES[role][1]
+    if spec.dialect_file:
+        return tables.from_file(role, spec.dialect_file, kind)
+    if spec.dialect is None:
+        return None
+    name, known = folded(spec.dialect), _shipped(role)
+    if name not in known:
+        known |= tables.installed(role, kind)
+    if name not in known:
+        raise BadInput(f"{role}: there is no dialect '{spec.dialect}'; {suggestion(name, known)}")
+    return known[name]
+
+
+def _checked_dialect(link: Link, identity: Identity, named: Dialect | None) -> Dialect:
+    """The one that knows the model; else the one named, unless the model is known to be wrong."""
+    role, found = link.role, f"{link.role}: the instrument at {link.spec.visa} is {identity}"
+    if role not in ROLES:
+        raise BadInput(f"{found}, not a part of a served bench; check the address")
+    own = _shipped(role)
+    if not any(each.knows(identity) for each in own.values()):
+        own |= tables.installed(role, ROLES[role][1])
+    for name, dialect in own.items():
+        if dialect.knows(identity) and named is None:
+            return dialect
+        if dialect.knows(identity) and link.spec.dialect_file is None:
+            raise BadInput(f"{found}, whose dialect is '{name}'; correct or remove `dialect`")
+    for other, (_, _, what) in ROLES.items():
+        if other != role and any(each.knows(identity) for each in _shipped(other).values()):
+            raise BadInput(f"{found}, which is {what}, not {ROLES[role][2]}; check the address")
+    if named is None:
+        raise BadInput(
+            f"{found}, which is not known as {ROLES[role][2]}; check the address, or name the "
+            f"`dialect` that it speaks ({', '.join(own)}), or describe it in a `dialect_file`"
+        )
+    return named
+
+
+def _limits(link: Link, dialect: Dialect, identity: Identity) -> dict[str, float]:
+    spec = link.spec
+    stated = dict(spec.limits)
+    if spec.max_input_dbm is not None and "max_input_dbm" in dialect.LIMITS:
+        stated["max_input_dbm"] = spec.max_input_dbm
+    try:
+        dialect.check_limits(stated)
+    except ValueError as error:
+        raise BadInput(f"{link.role}: limits: {error}") from error
+    if spec.reference and spec.reference not in dialect.references:
+        raise BadInput(
+            f"{link.role}: the {identity.model}'s reference cannot be set; remove the key"
+        )
+    return dialect.limits_of(identity) | stated

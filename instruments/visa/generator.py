@@ -1,0 +1,94 @@
+"""A signal generator that sends a carrier, and what a vector generator shares with it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TypeVar
+
+from instruments.errors import InstrumentError
+from instruments.visa import replies
+from instruments.visa.dialect import Command, Dialect
+from instruments.visa.driver import Driver
+from instruments.visa.link import PERSISTENT_ATTEMPTS
+
+_SETTLE_S = 1.0
+
+
+class GeneratorDialect(Dialect):
+    frequency: Command = "SOUR:FREQ"
+    level: Command = "SOUR:POW"
+    output: Command = "OUTP"
+
+
+G = TypeVar("G", bound=GeneratorDialect)
+
+
+class Source(Driver[G]):
+    _may_be_on = False
+
+    def start(self) -> None:
+        self.off()
+
+    def close(self) -> None:
+        if self._may_be_on:
+            with suppress(Exception):
+                self.off()
+        super().close()
+
+    def off(self) -> None:
+        """One message that needs no setup, and that no error in the queue can hold back."""
+        output = self.dialect.output
+
+        def run() -> None:
+            if self.link.ask(f"{output} OFF;:{output.lstrip(':')}?", replies.flag):
+                raise self.link.fault("its output is still on; switch it off by hand")
+
+        self.link.retrying(run, attempts=PERSISTENT_ATTEMPTS)
+        self._may_be_on = False
+
+    @contextmanager
+    def _silent_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except BaseException:
+            with suppress(InstrumentError):
+                self.off()
+            raise
+
+    def _on(self) -> None:
+        self._may_be_on = True
+        output = self.dialect.output
+        questions = ("*OPC?", replies.done), (f"{output}?", replies.flag)
+        if not self.read(*questions, first=f"{output} ON", busy_s=_SETTLE_S)[1]:
+            raise self.refusal("its output stays off; has its reverse power protection tripped?")
+
+    def _tuning(self, frequency_hz: float, level_dbm: float) -> dict[str, str]:
+        return {
+            "frequency": f"{self.dialect.frequency} {frequency_hz:.13g}",
+            "level": f"{self.dialect.level} {level_dbm:.2f}",
+        }
+
+    def _tune(self, frequency_hz: float, level_dbm: float) -> tuple[float, float]:
+        """Return what it took, which is what was asked for but for rounding."""
+        self.configure(self._tuning(frequency_hz, level_dbm))
+        headers = self.dialect.frequency, self.dialect.level
+        taken_hz, taken_dbm = self.read(*((f"{each}?", replies.number) for each in headers))
+        if abs(taken_hz - frequency_hz) > 10 or abs(taken_dbm - level_dbm) > 0.1:
+            raise self.refusal(
+                f"it cannot send {level_dbm:.2f} dBm at {frequency_hz / 1e6:g} MHz, and took "
+                f"{taken_dbm:.2f} dBm at {taken_hz / 1e6:g} MHz"
+            )
+        return taken_hz, taken_dbm
+
+
+class VisaGenerator(Source[GeneratorDialect]):
+    def emit(self, frequency_hz: float, level_dbm: float) -> None:
+        def run() -> None:
+            self.prepare()
+            # Otherwise the old level would go out at the new frequency, or a clamped one at all.
+            if self._may_be_on and self.changes(self._tuning(frequency_hz, level_dbm)):
+                self.send(f"{self.dialect.output} OFF")
+            self._tune(frequency_hz, level_dbm)
+            self._on()
+
+        with self._silent_on_failure():
+            self.link.retrying(run)

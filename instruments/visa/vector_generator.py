@@ -1,0 +1,180 @@
+"""A vector signal generator as the radar source: upload a waveform, then trigger it once."""
+
+from dataclasses import replace
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from instruments.errors import BadInput, InstrumentError, SendSpoiled
+from instruments.files.keysight_bin import encode_bin
+from instruments.files.wv import encode_wv
+from instruments.roles import SourceAbilities, Tuning
+from instruments.visa import replies
+from instruments.visa.dialect import Command, filled, taking
+from instruments.visa.driver import Refused
+from instruments.visa.generator import GeneratorDialect, Source
+from instruments.waveform import Snippet, Waveform
+
+_ENCODERS = {"bin": encode_bin, "wv": encode_wv}
+_CARRIER_SAMPLES = 1024
+_PADDING = 4  # an idle generator holds a waveform's first or last sample, so both must be 0
+_LEAD_S = 0.005
+_TAIL_S = 0.01
+_POLL_S = 0.02
+_MAX_POLLS = 50
+
+
+class VectorDialect(GeneratorDialect):
+    LIMITS = (
+        *("min_hz", "max_hz", "min_rate_hz", "max_rate_hz", "max_bandwidth_hz"),
+        *("min_level_dbm", "max_level_dbm", "max_input_dbm", "max_samples"),
+    )
+
+    format: Literal["bin", "wv"]
+    stop: Command = Field(description="Stops playing, ahead of an upload")
+    upload: Command = Field(description="The block follows it")
+    once: Command = Field(description="Makes a trigger play the waveform once")
+    looped: Command = Field(description="Makes it play without end or trigger")
+    play: Annotated[str, taking("rate_hz")]
+    rate: Command = Field(description="Asks for the sample rate")
+    trigger: Command
+    running: Command = Field("", description="Answers RUN or STOP")
+
+
+class VisaVectorGenerator(Source[VectorDialect]):
+    _wanted: Tuning | None = None
+    _loaded: Waveform | None = None
+
+    @property
+    def abilities(self) -> SourceAbilities:
+        limits = self.limits
+        return SourceAbilities(
+            min_hz=limits["min_hz"],
+            max_hz=limits["max_hz"],
+            min_rate_hz=limits["min_rate_hz"],
+            max_rate_hz=limits["max_rate_hz"],
+            max_bandwidth_hz=limits["max_bandwidth_hz"],
+            min_drive_db=limits["min_level_dbm"],
+            max_drive_db=limits["max_level_dbm"],
+            drive_step_db=0.01,
+            calibrated=True,
+            max_output_dbm=limits["max_level_dbm"],
+            max_input_dbm=limits["max_input_dbm"],
+            lead_s=_LEAD_S,
+            max_samples=int(limits["max_samples"]) - 2 * _PADDING,
+        )
+
+    def tune(self, wanted: Tuning) -> Tuning:
+        can = self.abilities
+        for what, value, low, high, scale, unit in (
+            ("frequency", wanted.centre_hz, can.min_hz, can.max_hz, 1e6, "MHz"),
+            ("sample rate", wanted.rate_hz, can.min_rate_hz, can.max_rate_hz, 1e6, "MS/s"),
+            ("level", wanted.drive_db, can.min_drive_db, can.max_drive_db, 1, "dBm"),
+        ):
+            if not low <= value <= high:
+                raise BadInput(
+                    f"{self.link.role}: the {what} {value / scale:g} {unit} is out of the "
+                    f"{self.identity.model}'s range, {low / scale:g} to {high / scale:g} {unit}"
+                )
+
+        def run() -> tuple[float, float]:
+            self.prepare()
+            return self._tune(wanted.centre_hz, wanted.drive_db)
+
+        if self._may_be_on:
+            self.off()
+        self._wanted = None
+        try:
+            centre_hz, level_dbm = self.link.retrying(run)
+        except Refused as error:
+            raise BadInput(f"{error}; state this unit's range under `limits`") from error
+        self._wanted = replace(wanted, centre_hz=centre_hz, drive_db=level_dbm)
+        return self._wanted
+
+    def carrier(self) -> None:
+        """A constant waveform, so that it passes the same scaling and modulator as a pulse."""
+        ones = Snippet(0, np.ones(_CARRIER_SAMPLES, np.complex64))
+        steady = Waveform(self._tuned().rate_hz, _CARRIER_SAMPLES, (ones,))
+        with self._silent_on_failure():
+            self.link.retrying(lambda: self._make_ready(steady, self.dialect.looped, on=True))
+
+    def load(self, waveform: Waveform) -> None:
+        rate_hz, most = self._tuned().rate_hz, self.abilities.max_samples or 0
+        if waveform.rate_hz != rate_hz:
+            raise InstrumentError(f"{self.link.role}: the waveform's rate is not the tuned one")
+        if waveform.length > most:
+            raise BadInput(
+                f"{self.link.role}: the signal takes {waveform.length:,} samples, and the "
+                f"{self.identity.model} holds {most:,}; use {most / waveform.duration_s / 1e6:.3g} "
+                "MS/s or less, or state a memory option as `limits: {max_samples: ...}`"
+            )
+        self._loaded = None
+        padded = _padded(waveform)
+        self.link.retrying(lambda: self._make_ready(padded, self.dialect.once, on=False))
+        self._loaded = padded
+
+    def fire(self) -> None:
+        waveform = self._loaded
+        if waveform is None or waveform.rate_hz != self._tuned().rate_hz:
+            raise InstrumentError(f"{self.link.role}: no waveform is loaded at the tuned rate")
+        with self._silent_on_failure():
+            self.link.retrying(lambda: self._make_ready(waveform, self.dialect.once, on=True))
+            try:
+                self.read(first=self.dialect.trigger)
+                self.clock.sleep(waveform.duration_s + _TAIL_S)
+                self.link.retrying(self._check_played)
+            except InstrumentError as error:
+                raise SendSpoiled(f"the pulses may not have left whole: {error}") from error
+        self.off()
+
+    def _tuned(self) -> Tuning:
+        if self._wanted is None:
+            raise InstrumentError(f"{self.link.role}: it has not been tuned")
+        return self._wanted
+
+    def _make_ready(self, waveform: Waveform, repetition: str, *, on: bool) -> None:
+        """From any state, since a fault may have come between `tune`, `load` and `fire`."""
+        dialect, wanted = self.dialect, self._tuned()
+        self.prepare()
+        if self._known.get("waveform") is not waveform:
+            self._known.pop("waveform", None)
+            self.send(f"{dialect.output} OFF", dialect.stop)
+            self._tune(wanted.centre_hz, wanted.drive_db)
+            data = _ENCODERS[dialect.format](waveform)
+            self.link.write_block(dialect.upload, data)
+            self.send(repetition, filled(dialect.play, rate_hz=float(waveform.rate_hz)))
+            questions = ("*OPC?", replies.done), (dialect.rate, replies.number)
+            _, rate_hz = self.read(*questions, busy_s=5 + len(data) / 1e6)
+            if abs(rate_hz / waveform.rate_hz - 1) > 1e-6:
+                raise self.refusal(
+                    f"it plays {rate_hz:g} samples a second, not {waveform.rate_hz:g}"
+                )
+            self._known["waveform"] = waveform
+        elif on:
+            self._tune(wanted.centre_hz, wanted.drive_db)
+        if on:
+            self._on()
+
+    def _check_played(self) -> None:
+        """Only queries: a restart or a tripped output shows as an output that is off."""
+        if self.dialect.running:
+            for _ in range(_MAX_POLLS):
+                if not self.read((self.dialect.running, _is_running))[0]:
+                    break
+                self.clock.sleep(_POLL_S)
+            else:
+                raise self.refusal("it goes on playing after the waveform's end")
+        if not self.read((f"{self.dialect.output}?", replies.flag))[0]:
+            raise self.refusal("its output went off")
+
+
+def _is_running(reply: str) -> bool:
+    return ("STOP", "RUN").index(reply.upper()) == 1
+
+
+def _padded(waveform: Waveform) -> Waveform:
+    starts_loud = any(snippet.start == 0 for snippet in waveform.snippets[:1])
+    shift = _PADDING if starts_loud else 0
+    snippets = tuple(Snippet(each.start + shift, each.samples) for each in waveform.snippets)
+    return Waveform(waveform.rate_hz, waveform.length + shift + _PADDING, snippets)
