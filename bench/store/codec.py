@@ -41,7 +41,7 @@ to_json = json.JSONEncoder(default=_plain, separators=(",", ":")).encode
 
 def header_from(data: dict[str, Any]) -> RunHeader:
     equipment = (each | {"identity": Identity(**each["identity"])} for each in data["equipment"])
-    nested = {
+    nested: dict[str, Any] = {
         "duts": tuple(data["duts"]),
         "equipment": tuple(Equipment(**each) for each in equipment),
         "paths": tuple(PathRecord(**each) for each in data["paths"]),
@@ -59,7 +59,8 @@ def planned_from(text: str) -> PlannedStep:
 def measurement_from(data: dict[str, Any]) -> Measurement:
     limit = Limit(**data["limit"]) if data["limit"] else None
     verdict = Verdict(data["verdict"]) if data["verdict"] else None
-    return Measurement(**data | {"limit": limit, "verdict": verdict})
+    nested: dict[str, Any] = {"limit": limit, "verdict": verdict}
+    return Measurement(**data | nested)
 
 
 def pack(findings: Iterable[Finding]) -> bytes:

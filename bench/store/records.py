@@ -43,6 +43,7 @@ class RunHeader:
     bench: str = ""
     enclosure: str | None = None
     guard_band: bool = False
+    language: str = "en"  # of the report that the run itself writes
     conditions: Mapping[str, str] = field(default_factory=dict)
     accuracy: Mapping[str, float] = field(default_factory=dict)
     duts: tuple[Mapping[str, Any], ...] = ()  # each as `Device` dumps it, with the file's keys

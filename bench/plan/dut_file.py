@@ -1,0 +1,54 @@
+"""The DUT file: what the maker declares, how it is driven, and its simulated truths."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from pydantic import Field
+
+from instruments.dut.spec import ControlSpec
+from instruments.errors import BadInput
+from instruments.files.model import line_at, validate
+from instruments.files.sources import InputFile
+from instruments.files.yaml_tree import read_tree
+from instruments.sim.truths import Truths
+from procedures.device import Device
+
+
+class DutSpec(Device):
+    max_input_dbm: float = Field(10.0, description="The most that one of its ports may receive")
+    control: ControlSpec | None = Field(None, description="Without it, the operator is asked")
+    simulated: Truths | None = Field(None, description="Read only by the simulated bench")
+
+
+@dataclass(frozen=True)
+class DutEntry:
+    spec: DutSpec
+    file: InputFile
+    tree: Any
+
+    @cached_property
+    def device(self) -> Device:
+        declared = {name: getattr(self.spec, name) for name in Device.model_fields}
+        declared["serial"] = self.spec.serial or self.spec.model or "DUT"
+        return Device.model_construct(**declared)
+
+    @property
+    def serial(self) -> str:
+        return self.device.serial
+
+    @property
+    def declared(self) -> dict[str, Any]:
+        """The declared facts, under the file's keys."""
+        return self.device.model_dump(by_alias=True)
+
+    def bad(self, message: str, *keys: str) -> BadInput:
+        return BadInput(message, self.file.name, line_at(self.tree, *keys))
+
+
+def dut_from(tree: Any, file: InputFile) -> DutEntry:
+    return DutEntry(validate(DutSpec, tree, file), file, tree)
+
+
+def load_dut(file: InputFile) -> DutEntry:
+    return dut_from(read_tree(file), file)
