@@ -1,0 +1,84 @@
+"""One run at a time holds a bench. Locks go by instrument, so two files cannot share one."""
+
+import getpass
+import hashlib
+import os
+import re
+import socket
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from datetime import datetime
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from instruments.errors import BadInput
+
+FOLDER_VARIABLE = "WLANBENCH_LOCKS"
+
+
+class BenchBusy(BadInput):
+    """Another process holds an instrument of this bench."""
+
+
+@contextmanager
+def hold_bench(addresses: Iterable[str], purpose: str) -> Iterator[None]:
+    """The system frees the locks when the process ends, however it ends."""
+    with ExitStack() as stack:
+        for name, address in sorted({_lock_name(each): each for each in addresses}.items()):
+            path = _folder() / name
+            lock = FileLock(path.with_suffix(".lock"), timeout=0, mode=0o666)
+            try:
+                stack.enter_context(lock)
+            except Timeout:
+                raise BenchBusy(
+                    f"the bench is busy: {address} is held by {_holder(path)}. "
+                    "Wait for that to end, or stop it"
+                ) from None
+            except OSError as error:
+                raise BadInput(
+                    f"the bench cannot be locked ({error}); set {FOLDER_VARIABLE} to a folder "
+                    "that everyone who uses this bench can write"
+                ) from None
+            _sign(path, purpose)
+        yield
+
+
+def _lock_name(address: str) -> str:
+    """`TCPIP::a::INSTR` and `TCPIP0::a::hislip0::INSTR` are one instrument; two ports are two."""
+    spelt = address.lower().replace(" ", "").replace("::localhost::", "::127.0.0.1::")
+    spelt = re.sub(r"^(tcpip|usb|gpib)0?::", r"\1::", spelt)
+    spelt = re.sub(r"(::(inst0|hislip0))?(::instr)?$", "", spelt)
+    return hashlib.sha256(spelt.encode()).hexdigest()[:24]
+
+
+def _folder() -> Path:
+    shared = os.environ.get("PROGRAMDATA") or ("/tmp" if os.name == "posix" else None)
+    folder = Path(
+        os.environ.get(FOLDER_VARIABLE) or Path(shared or tempfile.gettempdir(), "wlanbench-locks")
+    )
+    with suppress(OSError):
+        folder.mkdir(parents=True)
+        folder.chmod(0o777)  # every user of this computer shares the bench
+    return folder
+
+
+def _sign(path: Path, purpose: str) -> None:
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError):
+        user = "an unnamed user"
+    since = datetime.now().strftime("%Y-%m-%d %H:%M:%S")
+    holder = f"{user} on {socket.gethostname()} (process {os.getpid()}, {purpose}, since {since})"
+    with suppress(OSError):
+        path.unlink(missing_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(holder)
+
+
+def _holder(path: Path) -> str:
+    try:
+        return path.read_text("utf-8")
+    except OSError:
+        return "another process"

@@ -1,0 +1,117 @@
+"""Ctrl-C, SIGTERM, a closed terminal and time limits, turned into exceptions only where safe."""
+
+import _thread
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from types import FrameType
+
+_CAUSES = {
+    "SIGINT": "Ctrl-C",
+    "SIGTERM": "SIGTERM",
+    "SIGHUP": "the terminal was closed",
+    "SIGBREAK": "Ctrl-Break",
+    "SIGQUIT": "SIGQUIT",
+}
+_POLL_S = 0.1
+
+
+class Stopped(KeyboardInterrupt):
+    """The run must end now. The message says why."""
+
+
+class Overdue(BaseException):
+    """A step outlasted its limit. Not an Exception, so that no retry loop swallows it."""
+
+
+class Interrupts:
+    """Outside `allowed`, a stop waits: teardown and the store are never cut short."""
+
+    def __init__(self) -> None:
+        self.cause: str | None = None
+        self.signalled = False  # stopped from outside, and not by a time limit
+        self._allowed = False
+        self._step_deadline = math.inf
+        self._until: tuple[float, str] = (math.inf, "")
+        self._woken = False
+        self._closed = threading.Event()
+
+    @contextmanager
+    def installed(self) -> Iterator["Interrupts"]:
+        # Python delivers signals only to the main thread; elsewhere `check` is all there is.
+        if threading.current_thread() is not threading.main_thread():
+            yield self
+            return
+        with ExitStack() as stack:
+            for name in filter(lambda name: hasattr(signal, name), _CAUSES):
+                number = getattr(signal, name)
+                under_nohup = name == "SIGHUP" and signal.getsignal(number) is signal.SIG_IGN
+                if not under_nohup:
+                    stack.callback(signal.signal, number, signal.signal(number, self._handle))
+            watchdog = threading.Thread(target=self._watch, name="watchdog", daemon=True)
+            watchdog.start()
+            stack.callback(watchdog.join)
+            stack.callback(self._closed.set)
+            yield self
+
+    def stop_at(self, timestamp: float, cause: str) -> None:
+        self._until = (timestamp, cause)
+
+    def check(self) -> None:
+        if self.cause is None and time.time() >= self._until[0]:
+            self.cause = self._until[1]
+        if self.cause:
+            raise Stopped(self.cause)
+
+    @contextmanager
+    def allowed(self, limit_s: float = math.inf) -> Iterator[None]:
+        before = self._allowed
+        try:
+            self._step_deadline = time.monotonic() + limit_s
+            self._allowed = True
+            self.check()
+            yield
+        finally:
+            self._allowed = before
+            self._step_deadline = math.inf
+
+    @contextmanager
+    def untimed(self) -> Iterator[None]:
+        """While a person is asked, the step's time does not run."""
+        left_s = self._step_deadline - time.monotonic()
+        self._step_deadline = math.inf
+        try:
+            yield
+        finally:
+            self._step_deadline = time.monotonic() + left_s
+
+    def _handle(self, number: int, frame: FrameType | None) -> None:
+        if self._woken and number == signal.SIGINT:
+            self._woken = False
+        else:
+            self.signalled = True
+            self.cause = self.cause or _CAUSES[signal.Signals(number).name]
+        if not self._allowed:
+            return
+        overdue = time.monotonic() >= self._step_deadline
+        if self.cause or overdue:
+            # One exception only: a second Ctrl-C must not cut into the clean-up of the first.
+            self._allowed = False
+            raise Stopped(self.cause) if self.cause else Overdue()
+
+    def _watch(self) -> None:
+        while not self._closed.wait(_POLL_S):
+            if time.time() >= self._until[0]:
+                self.cause = self.cause or self._until[1]
+            if self._allowed and (self.cause or time.monotonic() >= self._step_deadline):
+                self._wake_main_thread()
+
+    def _wake_main_thread(self) -> None:
+        self._woken = True
+        if hasattr(signal, "pthread_kill"):
+            signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+        else:
+            _thread.interrupt_main()

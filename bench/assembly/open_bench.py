@@ -1,0 +1,192 @@
+"""Opening a bench: lock it, connect each instrument, and leave it safe on every way out."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cached_property
+from typing import Any, cast
+
+from instruments.visa.connect import open_visa
+
+from bench.assembly.bench_lock import hold_bench
+from bench.assembly.cabling import Cabling
+from bench.assembly.interrupts import Interrupts
+from bench.assembly.simulated import served
+from bench.assembly.traffic_log import TrafficLog
+from bench.plan.bench_file import Bench, load_bench
+from bench.plan.dut_file import DutEntry
+from instruments import roles
+from instruments.clock import RealClock
+from instruments.console import ConsoleOperator
+from instruments.dut.spec import CompanionSpec
+from instruments.errors import BadInput, DutError, InstrumentError
+from instruments.files.model import line_at
+from instruments.files.sources import InputFile, Sources
+from instruments.sdr.spec import RecordingSpec, SoapySpec
+from instruments.source_level import SourceLevels
+from procedures.device import Device
+from procedures.rig import Rig
+
+# Each role that transmits, with the call that silences it.
+SOURCES = {"radar": "off", "generator": "off", "companion": "stop"}
+
+
+def address_of(spec: object) -> str:
+    return str(getattr(spec, "visa", None) or getattr(spec, "soapy", None) or "")
+
+
+def addresses(bench: Bench) -> list[str]:
+    return list(filter(None, map(address_of, bench.spec.instruments.listed().values())))
+
+
+class OpenBench:
+    def __init__(self, bench: Bench, operator: ConsoleOperator) -> None:
+        self.bench, self.spec, self.file = bench, bench.spec, bench.file
+        self.operator = operator
+        self.log = TrafficLog()
+        self.on_retry: Callable[[str, str], None] = lambda role, cause: None
+        self.clock: roles.Clock = RealClock(self.log.write)
+        self.instruments: dict[str, roles.Instrument] = {}
+        self.duts: dict[str, roles.Dut] = {}
+
+    @property
+    def _context(self) -> roles.Context:
+        return roles.Context(
+            self.clock, self.operator, self.log.write, lambda *fault: self.on_retry(*fault)
+        )
+
+    def connect(self, role: str) -> None:
+        try:
+            self.instruments[role] = self._open(role, getattr(self.spec.instruments, role))
+        except (BadInput, InstrumentError, DutError) as error:
+            if isinstance(error, BadInput) and error.file:
+                raise
+            line = line_at(self.bench.tree, "instruments", role)
+            raise BadInput(str(error), self.file.name, line) from error
+        if role == "clock":
+            self.clock = cast(roles.Clock, self.instruments[role])
+
+    def _open(self, role: str, spec: Any) -> roles.Instrument:
+        if isinstance(spec, SoapySpec | RecordingSpec):
+            from instruments.sdr.connect import open_iq_analyser, open_transmitter
+
+            if role == "radar" and isinstance(spec, SoapySpec):
+                return open_transmitter(spec, self._context)
+            return open_iq_analyser(spec, self.file, self._context)
+        if isinstance(spec, CompanionSpec):
+            from instruments.dut.connect import open_companion
+
+            return open_companion(spec, self.file, self._context)
+        return open_visa(role, spec, self._context)
+
+    def connect_dut(self, device: Device, entry: DutEntry | None = None) -> roles.Dut:
+        # The bench's own link wins, so that a simulated run never makes a real DUT transmit.
+        if "dut" in self.instruments:
+            dut: roles.Dut = cast(Any, self.instruments["dut"]).for_serial(device.serial)
+        else:
+            from instruments.dut.connect import open_dut
+
+            control = entry.spec.control if entry else None
+            file: InputFile = entry.file if entry else self.file
+            dut = open_dut(control, file, device.model_dump(by_alias=True), self._context)
+        self.duts[device.serial] = dut
+        return dut
+
+    def connect_served_duts(self) -> None:
+        """Every DUT behind the bench's own link, whether or not a plan names it."""
+        link: Any = self.instruments.get("dut")
+        for serial in link.serials() if link else ():
+            self.duts[serial] = link.for_serial(serial)
+
+    @cached_property
+    def cabling(self) -> Cabling:
+        switch = cast(roles.Switch | None, self.instruments.get("switch"))
+        return Cabling(self.spec, switch, self.operator)
+
+    @cached_property
+    def radar_levels(self) -> SourceLevels | None:
+        if self.spec.radar_levels is None:
+            return None
+        from instruments.files.source_level_file import read_source_levels
+
+        return read_source_levels(self.spec.radar_levels)
+
+    def rig(self, device: Device) -> Rig:
+        return Rig(
+            self.spec.wiring(device),
+            self.instruments,
+            self.duts.get(device.serial) or self.connect_dut(device),
+            self.cabling,
+            self.clock,
+            self.operator,
+            self.spec.accuracy,
+            self.radar_levels,
+        )
+
+    def silence(self, serials: Iterable[str] = ()) -> dict[str, str]:
+        """Turn off every source and those DUTs. Return what may still be on, and why."""
+        calls = {
+            f"the {role}": getattr(self.instruments[role], call)
+            for role, call in SOURCES.items()
+            if role in self.instruments
+        }
+        calls |= {f"DUT {serial}": self.duts[serial].stop for serial in serials}
+        failures = {}
+        for name, call in calls.items():
+            try:
+                call()
+            except Exception as error:  # one that fails, however it does, must not spare the rest
+                failures[name] = str(error)
+        return failures
+
+    def close(self) -> None:
+        for part in (*self.duts.values(), *reversed(self.instruments.values())):
+            part.close()
+        self.log.close()
+
+
+@contextmanager
+def open_bench(
+    bench: Bench,
+    duts: Sequence[DutEntry],
+    operator: ConsoleOperator,
+    interrupts: Interrupts,
+    purpose: str,
+) -> Iterator[OpenBench]:
+    """Whoever makes a DUT send stops it again; the sources are turned off here."""
+    bench.require_enclosure()
+    opened = OpenBench(bench, operator)
+    with ExitStack() as stack:
+        if not bench.private:
+            stack.enter_context(hold_bench(addresses(bench), purpose))
+        stack.callback(opened.close)
+        stack.callback(lambda: warn_still_on(opened.silence()))
+        with interrupts.allowed():
+            for role in bench.spec.instruments.listed():
+                opened.connect(role)
+            for entry in duts:
+                try:
+                    opened.connect_dut(entry.device, entry)
+                except (InstrumentError, DutError) as error:
+                    raise entry.bad(str(error), "control") from error
+        yield opened
+
+
+def warn_still_on(failures: dict[str, str]) -> None:
+    for name, cause in failures.items():
+        with suppress(OSError):
+            print(
+                f"WARNING: {name} may still be on; switch it off by hand: {cause}", file=sys.stderr
+            )
+
+
+@contextmanager
+def open_bench_file(name: str) -> Iterator[OpenBench]:
+    """For a command outside a run, in which the operator's answers may come from a pipe."""
+    with (
+        Interrupts().installed() as interrupts,
+        served(load_bench(name, Sources()), [], seed=0) as bench,
+        open_bench(bench, [], ConsoleOperator(True), interrupts, "outside a run") as opened,
+        interrupts.allowed(),
+    ):
+        yield opened

@@ -1,0 +1,154 @@
+"""Whether a bench can run a plan: everything that can be refused before the first step."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from bench.assembly.cabling import hook_up, instruction, routes_along
+from bench.assembly.open_bench import OpenBench
+from bench.assembly.power_budget import Exposure, PowerBudget
+from bench.plan.bench_file import Bench
+from bench.plan.plan_file import Plan
+from bench.plan.selection import Selection
+from bench.plan.steps import Task, Tasks
+from bench.store.records import PlannedStep
+from instruments.errors import BadInput
+from instruments.files.model import line_at, suggestion
+from instruments.roles import Route
+from procedures.rig import Rig, Wiring
+
+
+@dataclass
+class Survey:
+    """What a look at every step found."""
+
+    steps: int = 0
+    expected_s: float = 0.0
+    hook_ups: dict[Route, None] = field(default_factory=dict)
+    exposures: Sequence[Exposure] = ()
+    operator_duties: dict[str, None] = field(default_factory=dict)
+
+
+class Schedule:
+    """A plan's steps on one bench."""
+
+    def __init__(self, plan: Plan, bench: Bench, selections: Sequence[Selection] = ()) -> None:
+        self.plan = plan
+        self.bench = bench
+        self.selections = selections
+        self.tasks = Tasks(plan)
+
+    @cached_property
+    def wirings(self) -> Mapping[str, Wiring]:
+        return {
+            serial: self.bench.spec.wiring(dut.device) for serial, dut in self.plan.duts.items()
+        }
+
+    def steps(self) -> Iterator[PlannedStep]:
+        ordered = self.tasks.steps(cabling=self._plugged_paths)
+        chosen = (step for step in ordered if all(each.admits(step) for each in self.selections))
+        return (replace(step, number=number) for number, step in enumerate(chosen, 1))
+
+    def _hook_ups(self, task: Task) -> list[Route]:
+        routes = routes_along(self.wirings[task.dut.serial], task.needs.paths)
+        return list(filter(None, (hook_up(self.bench.spec, route) for route in routes)))
+
+    def _plugged_paths(self, task: Task) -> frozenset[str]:
+        return frozenset(route.path for route in self._hook_ups(task))
+
+    def survey(self, steps: Iterator[PlannedStep], opened: OpenBench | None = None) -> Survey:
+        """Refuse what cannot work. With no open bench, only what the files alone show."""
+        found = Survey()
+        budget = PowerBudget(self.bench, opened.instruments if opened else {})
+        rigs: dict[str, Rig] = {}
+        seen = set()
+        for step in steps:
+            task = self.tasks.of(step)
+            found.steps += 1
+            found.expected_s += task.expected_s
+            key = (step.dut, step.channel, task.test)
+            if task.exemption or key in seen:
+                continue
+            seen.add(key)
+            self._check_files(task)
+            budget.add(task, self.wirings[step.dut])
+            found.hook_ups |= dict.fromkeys(self._hook_ups(task))
+            if opened:
+                rig = rigs.get(step.dut) or rigs.setdefault(step.dut, opened.rig(task.dut.device))
+                self._check_instruments(task, rig)
+                found.operator_duties |= dict.fromkeys(_duties(task, rig))
+        found.exposures = budget.enforce()
+        if len(found.hook_ups) > 1:
+            found.operator_duties |= dict.fromkeys(map(instruction, found.hook_ups))
+        return found
+
+    def _lacks(self, task: Task, what: str, *keys: str) -> BadInput:
+        message = f"{task} needs {what}, or take the test out of the plan"
+        return BadInput(message, self.bench.file.name, line_at(self.bench.tree, *keys))
+
+    def _check_files(self, task: Task) -> None:
+        wiring, listed = self.wirings[task.dut.serial], self.bench.spec.instruments.listed()
+        for role in task.needs.roles:
+            if role not in listed:
+                what = f"the role '{role}', and the bench has none. Add it under 'instruments'"
+                raise self._lacks(task, what, "instruments")
+        for route in routes_along(wiring, task.needs.paths):
+            tables = {str(name): each for name, each in wiring.losses.items()}.get(route.path)
+            if tables is None:
+                what = f"the loss of the '{route.path}' path. Add it under 'paths'"
+                raise self._lacks(task, what, "paths")
+            if (route.port or 1) > len(tables):
+                what = (
+                    f"a loss for each of DUT {route.dut}'s {task.dut.device.ports} ports, and "
+                    f"'{route.path}' lists {len(tables)}. Add the rest"
+                )
+                raise self._lacks(task, what, "paths", route.path)
+        self._check_dut_file(task)
+
+    def _check_dut_file(self, task: Task) -> None:
+        dut, sweep = task.dut, self.plan.spec.sweep
+        widths = {each.width_label for each in self.plan.channels[dut.serial]}
+        one_rating = isinstance(dut.spec.rated_mw_per_mhz, float)
+        if task.test.method.name == "power" and one_rating and len(widths) > 1:
+            example = ", ".join(f"{width}: …" for width in sorted(widths))
+            message = f"the plan has several widths, so give the rated power of each: {{{example}}}"
+            raise dut.bad(message, "rated_mw_per_mhz")
+        if dut.spec.control and not self.bench.spec.instruments.dut:
+            for name in sorted(dut.spec.control.variables() - sweep.keys()):
+                advice = f"; {suggestion(name, sweep)}" if sweep else ""
+                message = f"a command uses {{{name}}}, which the plan's 'sweep' lacks{advice}"
+                raise dut.bad(message, "control")
+
+    def _check_instruments(self, task: Task, rig: Rig) -> None:
+        for ability in task.needs.dut:
+            if ability not in rig.dut.abilities:
+                raise task.dut.bad(
+                    f"{task} needs the DUT to do '{ability}', and its 'control' does not say how. "
+                    "Add that, or take the test out of the plan",
+                    "control",
+                )
+        try:
+            task.test.method.preflight(task.case, rig)
+        except BadInput as error:
+            if error.file:
+                raise
+            raise BadInput(f"{task}: {error}", self.plan.file.name, task.test.line) from None
+
+
+def _duties(task: Task, rig: Rig) -> Iterator[str]:
+    if rig.dut.manual:
+        yield f"Set DUT {task.dut.serial} by hand, since its file has no 'control'."
+    if "companion" in task.needs.roles and rig.companion.manual:
+        yield "Set the companion and its traffic by hand."
+    if task.needs.operator:
+        yield f"Answer the questions of {task.test.method.name}."
+
+
+def require_operator(survey: Survey, present: bool) -> None:
+    if survey.operator_duties and not present:
+        duties = list(survey.operator_duties)
+        more = f" (and {len(duties) - 4} more)" if len(duties) > 4 else ""
+        raise BadInput(
+            f"this run is unattended, but needs an operator: {' '.join(duties[:4])}{more} "
+            "Run it in a terminal (or with --attended), or automate those parts"
+        )
