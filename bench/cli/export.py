@@ -1,0 +1,48 @@
+"""`wlanbench export`."""
+
+from pathlib import Path
+
+import click
+
+from bench.report.language import LANGUAGES
+from bench.report.outputs import FORMATS, export
+from bench.store.database import FILE_NAME
+from bench.store.reader import read_run
+from instruments.errors import BadInput
+
+
+@click.command("export")
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.option(
+    "--format",
+    "kind",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    help="By default it follows the file's ending.",
+)
+@click.option(
+    "--out",
+    required=True,
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="The file to write.",
+)
+@click.option(
+    "--lang",
+    type=click.Choice(LANGUAGES, case_sensitive=False),
+    help="By default the plan's language.",
+)
+def command(folder: Path, kind: str | None, out: Path, lang: str | None) -> None:
+    """Write a finished, stopped or running run as a file.
+
+    \b
+    Example:
+      wlanbench export results/last-night --format pdf --lang ja --out report.pdf
+    """
+    ending = out.suffix.lower().removeprefix(".")
+    kind = kind or {"xml": "junit", "htm": "html"}.get(ending, ending)
+    if kind not in FORMATS:
+        raise BadInput(f"its ending names no format; add --format {'|'.join(FORMATS)}", str(out))
+    if out.name.lower().startswith(FILE_NAME):
+        raise BadInput("that is the name of a run's store; name another file", str(out))
+    with read_run(folder) as run:
+        export(run, kind, out, lang or run.header.language)
+        click.echo(f"Wrote {out}{' (SIMULATED)' * run.header.simulated}")

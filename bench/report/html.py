@@ -1,0 +1,41 @@
+"""The HTML report: one file that needs no network."""
+
+import base64
+from collections.abc import Iterator
+from functools import cache
+
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
+
+from bench.report.language import translator
+from bench.report.run_view import run_view
+from bench.report.step_view import step_views
+from bench.store.reader import RunReader
+
+# Beyond this many steps, only a click opens one, so that a long page loads quickly.
+_MOST_OPEN = 40
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=PackageLoader("bench.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda text: base64.b64encode(text.encode()).decode()
+    return environment.get_template("report.html")
+
+
+def render_html(run: RunReader, language: str) -> Iterator[str]:
+    translate = translator(language)
+    stream = _template().stream(
+        language=language,
+        t=translate,
+        run=run_view(run, translate),
+        steps=step_views(run, translate),
+        short=sum(run.status.counts.values()) <= _MOST_OPEN,
+    )
+    stream.enable_buffering(200)
+    return stream

@@ -1,0 +1,69 @@
+"""The PDF report, set by Typst. Users' text reaches it only as JSON strings, never as markup."""
+
+import json
+import tempfile
+from dataclasses import asdict
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+import typst
+
+from bench.report import fonts
+from bench.report.language import translator
+from bench.report.run_view import run_view
+from bench.report.step_view import step_views
+from bench.report.wording import printable
+from bench.store.reader import RunReader
+
+_LABELS = (
+    "Test report",
+    "Contents",
+    "Summary",
+    "Set-up",
+    "Steps",
+    "Tested by",
+    "Checked by",
+    "Approved by",
+    "Signature",
+    "Date",
+)
+# The report's clauses are lettered in katakana, which alone should not call for a Japanese font.
+_CLAUSE_LETTERS = dict(
+    zip(
+        "アイウエオカキクケコ", ("a", "i", "u", "e", "o", "ka", "ki", "ku", "ke", "ko"), strict=True
+    )
+)
+
+
+def write_pdf(run: RunReader, path: Path, language: str) -> None:
+    translate = translator(language)
+    document = {
+        "language": language,
+        "labels": {label: translate(label) for label in _LABELS},
+        "run": asdict(run_view(run, translate)),
+        "steps": list(map(asdict, step_views(run, translate))),
+    }
+    text = json.dumps(_cleaned(document), ensure_ascii=False)
+    installed = fonts.installed_fonts()
+    families, missing = fonts.cover(text, installed)
+    if missing - _CLAUSE_LETTERS.keys():
+        raise fonts.no_font_for(missing)
+    text = text.translate({ord(each): _CLAUSE_LETTERS[each] for each in missing})
+    with tempfile.TemporaryDirectory() as folder:
+        template = resources.files("bench.report") / "templates" / "report.typ"
+        source = Path(folder, "report.typ")
+        source.write_bytes(template.read_bytes())
+        Path(folder, "report.json").write_text(text, "utf-8")
+        inputs = {"fonts": json.dumps(families)}
+        pdf = typst.compile(source, font_paths=installed, sys_inputs=inputs, pdf_tags=False)
+    assert isinstance(pdf, bytes)
+    path.write_bytes(pdf)
+
+
+def _cleaned(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _cleaned(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_cleaned, value))
+    return printable(value) if isinstance(value, str) else value

@@ -1,0 +1,176 @@
+"""A report's facts about the whole run: its verdict, DUTs, equipment, paths and inputs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from bench.report import wording
+from bench.report.language import Translate
+from bench.report.summary import Summary
+from bench.report.tables import Cell, Table, table, verdict_cell
+from bench.store.reader import RunReader
+from bench.store.records import PathRecord
+from procedures.results import Verdict
+
+_MOST_EVENTS = 200
+_MOST_LOSSES = 8
+_SCOPE = (
+    "Measured by the methods of Chapter 5.1.6 of the MIC's 2019 report on 802.11ax. "
+    "This report is not a certification."
+)
+_SIMULATED = (
+    "SIMULATED: these results come from simulated instruments, and describe no real device."
+)
+
+
+@dataclass(frozen=True)
+class RunView:
+    name: str
+    verdict: Cell
+    counts: Sequence[Cell]
+    simulated: str  # the warning, or nothing
+    running: bool
+    warnings: Sequence[str]
+    scope: str
+    facts: Table
+    summary: Sequence[Table]
+    set_up: Sequence[Table]
+
+
+def run_view(run: RunReader, translate: Translate) -> RunView:
+    header, status = run.header, run.status
+    unfinished = {
+        "running": ["The run is still going on, so this report is not final."],
+        "stopped": [f"The run stopped before its end: {status.stop_reason}."],
+    }
+    counts = [(each, status.counts[each]) for each in reversed(Verdict) if each in status.counts]
+    return RunView(
+        header.name,
+        verdict_cell(status.verdict, translate),
+        [Cell(f"{translate(verdict)} {count}", verdict) for verdict, count in counts],
+        translate(_SIMULATED) if header.simulated else "",
+        status.state == "running",
+        [translate(each) for each in (*unfinished.get(status.state, ()), *header.warnings)],
+        translate(_SCOPE),
+        _facts(run, translate),
+        list(Summary(run.steps(), translate).tables()),
+        list(set_up_tables(run, translate)),
+    )
+
+
+def _moment(iso: str | None) -> str:
+    return (iso or "").replace("T", " ")
+
+
+def _facts(run: RunReader, translate: Translate) -> Table:
+    header = run.header
+    duts = [f"{each['model']} {each['serial']}".strip() for each in header.duts]
+    decision = "A marginal value is INCONCLUSIVE" if header.guard_band else "Simple acceptance"
+    facts = {
+        "DUT": ", ".join(duts[:5]) + ", …" * (len(duts) > 5),
+        "Rules": header.rules,
+        "Decision rule": translate(decision),
+        "Bench": ", ".join(filter(None, (header.bench, translate(header.enclosure or "")))),
+        "Started": _moment(header.started_at),
+        "Ended": _moment(run.status.ended_at),
+        "Bench time": wording.duration(run.status.bench_time_s),
+        "Seed": str(header.seed),
+        "Software": f"wlanbench {header.version}",
+    }
+    return Table(
+        "", (), [[Cell(translate(label)), Cell(text)] for label, text in facts.items() if text]
+    )
+
+
+def _declared(value: Any, translate: Translate) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{key} MHz: {each:g}" for key, each in value.items())
+    if isinstance(value, bool):
+        return translate("yes" if value else "no")
+    if isinstance(value, list):
+        return " – ".join(f"{each:g}" for each in value)
+    return f"{value:g}" if isinstance(value, float) else "" if value is None else str(value)
+
+
+def _losses(path: PathRecord) -> str:
+    losses_db = path.loss_db_by_mhz
+    known_db = [each for each in losses_db.values() if each is not None]
+    if len(known_db) == len(losses_db) > 0 and max(known_db) - min(known_db) < 0.005:
+        return f"{known_db[0]:.2f} dB"
+    if len(known_db) == len(losses_db) > _MOST_LOSSES:
+        return f"{min(known_db):.2f} – {max(known_db):.2f} dB"
+    return ", ".join(
+        f"{mhz} MHz: {'–' if db is None else f'{db:.2f} dB'}" for mhz, db in losses_db.items()
+    )
+
+
+def _dut_rows(dut: Any, translate: Translate) -> Iterator[list[str]]:
+    # A flag that is off, or that holds only for hoppers, would be noise in every report.
+    for key, value in dut.items():
+        idle = (value is False and key != "tpc") or (key == "pure_fh" and dut["modulation"] != "fh")
+        if not idle and (text := _declared(value, translate)):
+            yield [translate(key), text]
+
+
+def set_up_tables(run: RunReader, translate: Translate) -> Iterator[Table]:
+    header = run.header
+    for dut in header.duts:
+        yield from table(
+            translate, f"DUT {dut['serial']}, as declared", (), _dut_rows(dut, translate)
+        )
+    conditions = ([translate(name), text] for name, text in header.conditions.items())
+    yield from table(translate, "Conditions", (), conditions)
+    equipment = (
+        [
+            translate(each.role),
+            *(
+                each.identity.maker,
+                each.identity.model,
+                each.identity.serial,
+                each.identity.firmware,
+            ),
+            *(
+                Cell(day or translate("not stated"), "number")
+                for day in (each.calibrated_on, each.calibration_due)
+            ),
+        ]
+        for each in header.equipment
+    )
+    headings = ("Role", "Maker", "Model", "Serial", "Firmware", "Calibrated", "Calibration due")
+    yield from table(translate, "Equipment", headings, equipment)
+    paths = (
+        [
+            each.dut,
+            translate(each.path),
+            str(each.port or ""),
+            _losses(each),
+            translate(each.source),
+            each.calibration_due or "",
+        ]
+        for each in header.paths
+    )
+    yield from table(
+        translate,
+        "Path losses",
+        ("DUT", "Path", "Port", "Loss", "Source", "Calibration due"),
+        paths,
+    )
+    accuracy = ([translate(name), f"±{size:g}"] for name, size in header.accuracy.items())
+    yield from table(translate, "Stated accuracy", (), accuracy)
+    inputs = ([each.name, Cell(each.sha256, "code")] for each in run.inputs())
+    yield from table(translate, "Input files", ("File", "SHA-256"), inputs)
+    events = run.events()
+    rows = [
+        [
+            Cell(_moment(each.at), "number"),
+            Cell(str(each.step or ""), "number", each.step),
+            Cell(translate(each.kind)),
+            Cell(translate(each.text)),
+        ]
+        for each in islice(events, _MOST_EVENTS)
+    ]
+    left_out = sum(1 for _ in events)
+    yield from table(
+        translate, "Events", ("Time", "Step", "Kind", "What happened"), rows, left_out=left_out
+    )

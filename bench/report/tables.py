@@ -1,0 +1,79 @@
+"""The pieces that the HTML and the PDF are both laid out from."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from bench.report import wording
+from bench.report.language import Translate
+from procedures.results import Measurement
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    kind: str = ""  # `number`, `code`, or a verdict's word
+    step: int | None = None  # the step that it links to
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headings: Sequence[str]  # none for a list of facts
+    rows: Sequence[Sequence[Cell]]
+    footer: str = ""
+    folded: bool = False  # long, so a screen shows it on request
+
+
+def table(
+    translate: Translate,
+    title: str,
+    headings: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    *,
+    left_out: int = 0,
+    folded: bool = False,
+) -> list[Table]:
+    """One table less its empty columns, or none where it has no rows."""
+    cells = [[each if isinstance(each, Cell) else Cell(str(each)) for each in row] for row in rows]
+    if not cells:
+        return []
+    used = [index for index in range(len(cells[0])) if any(row[index].text for row in cells)]
+    return [
+        Table(
+            translate(title),
+            [translate(headings[index]) for index in used if headings],
+            [[row[index] for index in used] for row in cells],
+            translate(f"and {left_out} more") if left_out > 0 else "",
+            folded,
+        )
+    ]
+
+
+def verdict_cell(word: str, translate: Translate, step: int | None = None) -> Cell:
+    return Cell(translate(word), word, step)
+
+
+VALUE_HEADINGS = ("Value", "Limit", "Margin", "Uncertainty")
+
+
+def value_cells(measurement: Measurement | None, translate: Translate) -> list[Cell]:
+    if measurement is None:
+        return [Cell("")] * len(VALUE_HEADINGS)
+    marginal = f" ({translate('marginal')})" * measurement.marginal
+    texts = (
+        wording.value_text(measurement),
+        wording.limit_text(measurement.limit),
+        wording.margin_text(measurement) + marginal,
+        wording.uncertainty_text(measurement),
+    )
+    return [Cell(text, "number") for text in texts]
+
+
+def quantity(measurement: Measurement, translate: Translate) -> str:
+    """Its name, and where it was found."""
+    places = [
+        f"{translate(label.replace('_', ' '))} {translate(text)}".strip()
+        for label, text in wording.details(measurement)
+    ]
+    name = translate(measurement.name.replace("_", " "))
+    return f"{name} ({', '.join(places)})" if places else name

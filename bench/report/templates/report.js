@@ -1,0 +1,49 @@
+const steps = [...document.querySelectorAll(".step")];
+const find = document.getElementById("find");
+const unpassed = document.getElementById("unpassed");
+const settled = ["PASS", "INFO", "NOT_APPLICABLE"];
+
+function filter() {
+  const words = find.value.toLowerCase().split(/\s+/);
+  for (const step of steps) {
+    const text = step.firstElementChild.textContent.toLowerCase();
+    step.hidden = (unpassed.checked && settled.includes(step.dataset.verdict))
+      || !words.every(word => text.includes(word));
+  }
+}
+
+function reveal(id) {
+  const step = document.getElementById(id);
+  if (!step) return;
+  step.hidden = false;
+  step.open = true;
+  step.scrollIntoView();
+}
+
+find.addEventListener("input", filter);
+unpassed.addEventListener("change", filter);
+document.addEventListener("click", event => {
+  const link = event.target.closest("a");
+  if (!link) return;
+  // An address with a fragment would turn the page's refresh into a mere jump.
+  event.preventDefault();
+  reveal(link.hash.slice(1));
+});
+addEventListener("beforeprint", () => steps.forEach(step => { step.open = true; }));
+
+// A running report reloads itself; the reader keeps their place.
+addEventListener("pagehide", () => {
+  const open = steps.filter(step => step.open).map(step => step.id);
+  window.name = JSON.stringify({page: location.pathname, open, find: find.value, unpassed: unpassed.checked, top: scrollY});
+});
+const kept = window.name.startsWith('{"page"') ? JSON.parse(window.name) : {};
+if (kept.page === location.pathname) {
+  const open = new Set(kept.open);
+  steps.forEach(step => { step.open ||= open.has(step.id); });
+  find.value = kept.find;
+  unpassed.checked = kept.unpassed;
+  filter();
+  scrollTo(0, kept.top);
+} else {
+  reveal(location.hash.slice(1));
+}

@@ -1,0 +1,151 @@
+#let data = json("report.json")
+#let (run, labels) = (data.run, data.labels)
+#let quiet = rgb("#5a6570")
+#let rule = 0.4pt + rgb("#cfd5db")
+#let violet = rgb("#4a2f8f")
+#let colours = (
+  PASS: ("#e2f4e8", "#14612f"),
+  FAIL: ("#c62828", "#ffffff"),
+  ERROR: ("#f6dff0", "#7c1560"),
+  INCONCLUSIVE: ("#fdeec2", "#6b4a00"),
+  NOT_RUN: ("#e4e7eb", "#39424c"),
+  NOT_APPLICABLE: ("#f7f8fa", "#66707b"),
+  INFO: ("#e2eefb", "#174a85"),
+  miss: ("#fdeeee", "#c62828"),
+  void: ("#fdeec2", "#6b4a00"),
+  false-alarm: ("#fdeec2", "#6b4a00"),
+)
+
+#let shortened(words, most) = {
+  let letters = words.clusters()
+  if letters.len() > most { letters.slice(0, most).join() + "…" } else { words }
+}
+// A path or a hash has no space at which to break.
+#let breakable(words) = words.replace(regex("[!-~]{28}"), found => found.text + "\u{200b}")
+
+#set document(title: run.name)
+#set text(font: json(bytes(sys.inputs.fonts)), size: 8.5pt, lang: data.language, hyphenate: false)
+#set page(
+  paper: "a4",
+  margin: (x: 17mm, top: 22mm, bottom: 19mm),
+  header: text(8pt, quiet, {
+    context if here().page() > 1 { shortened(run.name, 50) }
+    h(1fr)
+    if run.simulated != "" { text(11pt, violet, weight: "bold", "SIMULATED") }
+  }),
+  footer: context align(center, text(8pt, quiet, counter(page).display("1 / 1", both: true))),
+)
+#show heading.where(level: 1): set text(15pt)
+#show heading.where(level: 2): set text(10.5pt)
+#show heading: set block(above: 1.7em, below: 0.8em)
+
+#let badge(cell, size: 8pt) = {
+  let (fill, ink) = colours.at(cell.kind).map(rgb)
+  box(fill: fill, radius: 2pt, inset: (x: 0.6em), outset: (y: size * 0.4), text(size, ink, weight: "bold", cell.text))
+}
+#let notice(words, ink: rgb("#d9a20b")) = block(
+  width: 100%, inset: 6pt, fill: ink.lighten(90%), stroke: (left: 2pt + ink), breakable(words),
+)
+#let entry(cell) = {
+  let body = if cell.kind == "number" and cell.text.len() < 22 {
+    cell.text.replace(" ", "\u{a0}").replace("/", "/\u{2060}")
+  } else if cell.kind == "code" { text(6.5pt, cell.text) } else { breakable(cell.text) }
+  if cell.step != none { body = link(label("step-" + str(cell.step)), body) }
+  if cell.kind not in colours { return body }
+  let (fill, ink) = colours.at(cell.kind).map(rgb)
+  table.cell(fill: fill, text(ink, weight: if cell.kind == "NOT_APPLICABLE" { "regular" } else { "bold" }, body))
+}
+#let tabulate(each) = {
+  let across = each.rows.first().len()
+  let small = each.folded or across > 7
+  set text(if small { 6.8pt } else { 7.6pt })
+  block(breakable: each.rows.len() > 20, table(
+    columns: across,
+    stroke: (bottom: rule, top: none, x: none),
+    inset: (x: 4pt, y: if each.folded { 2.2pt } else { 3.4pt }),
+    ..if each.headings != () {
+      (table.header(..each.headings.map(word => table.cell(fill: rgb("#f1f3f6"), strong(word)))),)
+    },
+    ..each.rows.flatten().map(entry),
+  ))
+  if each.footer != "" { text(quiet, "… " + each.footer) }
+}
+#let minor(title) = block(sticky: true, above: 1.2em, below: 0.5em, strong(title))
+#let section(tables) = for each in tables {
+  if each.title != "" { heading(level: 2, each.title) }
+  tabulate(each)
+}
+
+// The cover
+#v(18mm)
+#text(13pt, quiet, labels.at("Test report"))
+
+#text(21pt, weight: "bold", breakable(run.name))
+#v(7mm)
+#text(22pt, badge(run.verdict, size: 22pt))
+#v(4mm)
+#run.counts.map(badge).join(h(6pt))
+#v(5mm)
+#if run.simulated != "" { notice(run.simulated, ink: violet) }
+#for each in run.warnings { notice(each) }
+#v(3mm)
+#table(
+  columns: (auto, 1fr),
+  stroke: (bottom: rule, top: none, x: none),
+  inset: (left: 0pt, right: 14pt, y: 5pt),
+  ..run.facts.rows.map(((name, value)) => (text(9.5pt, quiet, name.text), text(9.5pt, breakable(value.text)))).flatten(),
+)
+#v(1fr)
+#block(breakable: false, table(
+  columns: (auto, 2fr, 1fr),
+  column-gutter: 6mm,
+  rows: (auto, 13mm),
+  align: bottom,
+  stroke: (x, y) => if x > 0 and y > 0 { (bottom: 0.6pt) },
+  [], text(quiet, labels.Signature), text(quiet, labels.Date),
+  ..("Tested by", "Checked by", "Approved by").map(role => (labels.at(role), [], [])).flatten(),
+))
+#v(6mm)
+#text(7.5pt, quiet, run.scope)
+
+#pagebreak()
+#outline(title: labels.Contents, indent: 1.2em)
+
+#pagebreak()
+#heading(labels.Summary)
+#section(run.summary)
+
+#pagebreak()
+#heading(labels.Set-up)
+#section(run.set_up)
+
+#pagebreak()
+#heading(labels.Steps)
+// A long run's contents list each DUT's channels; a short one's list every step.
+#let long = data.steps.len() > 100
+#let group = none
+#for step in data.steps {
+  let place = step.channel + ", DUT " + step.dut
+  if long and place != group { heading(level: 2, place) }
+  group = place
+  let title = str(step.number) + ". " + step.title + ", " + place
+  block(sticky: true, above: 2.2em, width: 100%, stroke: (top: 0.8pt), inset: (top: 7pt), grid(
+    columns: (1fr, auto),
+    column-gutter: 8pt,
+    [#heading(level: 2, outlined: not long, bookmarked: true, title)#label("step-" + str(step.number))],
+    badge(step.verdict),
+  ))
+  let ink = (FAIL: "#c62828", NOT_APPLICABLE: "#9aa4af", INFO: "#9aa4af").at(step.verdict.kind, default: "#d9a20b")
+  if step.reason != "" { notice(step.reason, ink: rgb(ink)) }
+  block(text(7.5pt, quiet, step.facts))
+  for each in step.values { tabulate(each) }
+  if step.notes != () { text(7.6pt, list(..step.notes.map(breakable))) }
+  for plot in step.plots {
+    minor(plot.title)
+    image(bytes(plot.svg), format: "svg", width: 92%)
+  }
+  for each in step.details {
+    minor(each.title)
+    tabulate(each)
+  }
+}

@@ -1,0 +1,153 @@
+"""Values, limits and margins as a person reads them, in every output alike."""
+
+import math
+import re
+
+from bench.store.records import PlannedStep, StepRecord
+from procedures.results import Limit, Measurement
+
+_POWER_UNITS = ("mW/MHz", "mW", "uW/MHz", "nW")
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_DETAIL_FORMS = {
+    "at_mhz": "{:.7g} MHz",
+    "offset_mhz": "{:+g} MHz",
+    "centre_mhz": "{:g} MHz",
+    "segment_mhz": "{:g} MHz",
+    "at_deg": "{:g}°",
+    "signal": "{}",
+}
+
+
+def printable(text: str) -> str:
+    """Without the control characters that XML forbids and terminals obey."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def unit(name: str) -> str:
+    return {"uW/MHz": "µW/MHz", "us": "µs", "deg": "°"}.get(name, name)
+
+
+def number(value: float, digits: int = 4) -> str:
+    if not math.isfinite(value):
+        return "–"
+    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{min(digits, 3)}g}"
+    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
+    text = f"{value:.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if float(value).is_integer() and "." in text else text
+
+
+def _short(value: float) -> str:
+    return f"{value:.5g}"
+
+
+def value_text(measurement: Measurement) -> str:
+    """With as many digits as it takes to show which side of the limit it lies on."""
+    value, limit = measurement.value, measurement.limit
+    digits = 10 if measurement.unit == "MHz" and abs(value) > 1000 else 4
+    while (
+        limit and digits < 12 and limit.admits(float(number(value, digits))) != limit.admits(value)
+    ):
+        digits += 1
+    return f"{number(value, digits)} {unit(measurement.unit)}".rstrip()
+
+
+def limit_text(limit: Limit | None) -> str:
+    if limit is None or (limit.low is None and limit.high is None):
+        return ""
+    if limit.low is None or limit.high is None:
+        bounds = f"≤ {_short(limit.high or 0)}" if limit.low is None else f"≥ {_short(limit.low)}"
+    elif limit.low == -limit.high:
+        bounds = f"±{_short(limit.high)}"
+    else:
+        bounds = f"{_short(limit.low)} … {_short(limit.high)}"
+    return f"{bounds} {unit(limit.unit)}".rstrip()
+
+
+def _margin_db(measurement: Measurement) -> float | None:
+    limit = measurement.limit
+    if limit and limit.unit in _POWER_UNITS and limit.high and measurement.value > 0:
+        return 10 * math.log10(limit.high / measurement.value)
+    return None
+
+
+def margin_text(measurement: Measurement) -> str:
+    if (margin_db := _margin_db(measurement)) is not None:
+        return f"{margin_db:+.2f} dB"
+    if (margin := measurement.margin) is None:
+        return ""
+    shown_unit = "dB" if measurement.unit.startswith("dB") else unit(measurement.unit)
+    return f"{'+' * (margin >= 0)}{number(margin, 3)} {shown_unit}".rstrip()
+
+
+def uncertainty_text(measurement: Measurement) -> str:
+    if not measurement.uncertainty:
+        return ""
+    shown_unit = "dB" if measurement.unit.startswith("dB") else unit(measurement.unit)
+    return f"±{number(measurement.uncertainty, 2)} {shown_unit}".rstrip()
+
+
+def relative_margin(measurement: Measurement) -> float:
+    """The margin as a share of its limit, so that values in different units can be ranked."""
+    margin, limit = measurement.margin, measurement.limit
+    if margin is None or limit is None:
+        return math.inf
+    if limit.unit.startswith("dB"):
+        return 1 - 10 ** (-max(margin, -300) / 10)
+    nearer = (
+        limit.high
+        if limit.high is not None and limit.high - measurement.value == margin
+        else limit.low
+    )
+    return margin / (abs(nearer or 0) or 1)
+
+
+def tightest(step: StepRecord) -> Measurement | None:
+    """The judged value that decides the step."""
+    judged = [each for each in step.measurements if each.verdict and each.limit]
+    return min(
+        judged, key=lambda each: (each.verdict != step.verdict, relative_margin(each)), default=None
+    )
+
+
+def details(measurement: Measurement) -> list[tuple[str, str]]:
+    """Where a value was found, as (label, text). A label is empty where the text says it all."""
+    given = {key: value for key, value in measurement.details.items() if value is not None}
+    shown = []
+    if "hits" in given and "trials" in given:
+        given["hits"] = f"{given['hits']}/{given.pop('trials')}"
+    for key, value in given.items():
+        if key in _DETAIL_FORMS and (key == "signal" or not isinstance(value, str)):
+            shown.append(("", _DETAIL_FORMS[key].format(value)))
+        else:
+            shown.append((key, number(value) if isinstance(value, float) else str(value)))
+    return shown
+
+
+def variables_text(step: PlannedStep) -> str:
+    return ", ".join(f"{name}={value}" for name, value in step.variables.items())
+
+
+def verdict_word(step: StepRecord) -> str:
+    """A step that only informs is not shown as a pass."""
+    return "INFO" if step.informs else step.verdict.value
+
+
+def duration(seconds: float) -> str:
+    whole = round(seconds)
+    if whole < 120:
+        return f"{seconds:.1f} s" if seconds < 10 else f"{whole} s"
+    hours, minutes = divmod(round(whole / 60), 60)
+    return f"{hours} h {minutes:02} min" if hours else f"{minutes} min"
+
+
+def hertz(value: float) -> str:
+    scale, prefix = next(
+        (pair for pair in ((1e6, "M"), (1e3, "k")) if abs(value) >= pair[0]), (1, "")
+    )
+    return f"{value / scale:.8g} {prefix}Hz"
+
+
+def is_graded(measurement: Measurement) -> bool:
+    """Whether its margin says how close it came. A count or a yes-or-no has no such margin."""
+    return measurement.uncertainty is not None or not float(measurement.value).is_integer()
