@@ -1,0 +1,80 @@
+"""`wlanbench check`."""
+
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from pathlib import Path
+
+import click
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from bench.cli.terminal import make_console, say
+from bench.plan.plan_file import load_plan
+from bench.report import wording
+from bench.runner.header import describe
+from bench.runner.session import Ready, make_ready
+from instruments.files.sources import Sources
+
+_MOST_STEPS = 200
+
+
+@click.command("check")
+@click.argument("plan_file", metavar="PLAN", type=click.Path(path_type=Path))
+@click.option("--bench", type=click.Path(), help="A bench file or `simulated`, over the plan's.")
+@click.option("--all-steps", is_flag=True, help=f"List more than the first {_MOST_STEPS} steps.")
+def command(plan_file: Path, bench: str | None, all_steps: bool) -> None:
+    """Check files, instruments, calibration and the power budget. Nothing is transmitted.
+
+    \b
+    Example:
+      wlanbench check plan.yaml --bench bench.yaml
+    """
+    plan = load_plan(Sources().read(plan_file), bench)
+    with make_ready(plan, f"checking '{plan.name}'", attended=False) as ready:
+        _show(make_console(), ready, None if all_steps else _MOST_STEPS)
+
+
+def _table(console: Console, title: str, headings: str, rows: Iterable[Sequence[str]]) -> None:
+    table = Table(*headings.split("|"), box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for column in table.columns:
+        column.overflow = "fold"
+    for row in rows:
+        table.add_row(*map(wording.printable, row))
+    if table.row_count:
+        say(console, f"\n{title}")
+        say(console, table)
+
+
+def _show(console: Console, ready: Ready, most_steps: int | None) -> None:
+    run, survey = describe(ready.schedule, ready.opened), ready.survey
+    say(console, f"{run.name}{' (SIMULATED)' * run.simulated}, by the rules {run.rules}")
+    found = (
+        (each.role, str(each.identity), each.address, each.calibration_due or "")
+        for each in run.equipment
+    )
+    _table(console, "Instruments", "Role|Found|Address|Calibration due", found)
+    budget = (
+        (each.input, f"{each.level_dbm:+.1f} dBm", f"{each.limit_dbm:+g} dBm", each.cause)
+        for each in survey.exposures
+    )
+    _table(console, "Power budget", "Input|Worst|Limit|From", budget)
+    steps = []
+    for step in islice(ready.schedule.steps(), most_steps):
+        task = ready.schedule.tasks.of(step)
+        test = f"{step.test} {wording.variables_text(step)}".rstrip()
+        time = (
+            f"not applicable: {task.exemption}"
+            if task.exemption
+            else wording.duration(task.expected_s)
+        )
+        steps.append((str(step.number), step.dut, str(step.channel), test, time))
+    _table(console, "Steps", "No.|DUT|Channel|Test|Time", steps)
+    if len(steps) < survey.steps:
+        say(console, f"… and {survey.steps - len(steps)} more (--all-steps).")
+    _table(console, "An operator is needed", "To", ([duty] for duty in survey.operator_duties))
+    say(console, "")
+    for warning in run.warnings:
+        say(console, f"Warning: {warning}")
+    expected = wording.duration(survey.expected_s)
+    say(console, f"Ready: {survey.steps} steps, expected time about {expected}.")

@@ -1,0 +1,110 @@
+"""What `run`, `resume` and `demo` share: their options, and how they end."""
+
+import os
+import shlex
+import subprocess
+import sys
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any, NoReturn, TypeVar
+
+import click
+from rich.console import Console
+
+from bench.cli.terminal import TerminalProgress, make_console, say, show_verdicts
+from bench.report.outputs import REPORT_NAME
+from bench.runner.session import Conduct, Ending
+from bench.store.reader import read_run
+from procedures.results import Verdict
+
+CommandT = TypeVar("CommandT", bound=Callable[..., Any])
+_HOOK_TIMEOUT_S = 600
+
+
+def exit_status(verdict: Verdict) -> int:
+    return {Verdict.PASS: 0, Verdict.NOT_APPLICABLE: 0, Verdict.FAIL: 1}.get(verdict, 3)
+
+
+def _next_occurrence(
+    context: click.Context, option: click.Parameter, text: str | None
+) -> datetime | None:
+    if text is None:
+        return None
+    now = datetime.now().astimezone()
+    try:
+        if "-" in text:
+            moment = datetime.fromisoformat(text).astimezone()
+        else:
+            clock = datetime.strptime(text, "%H:%M:%S" if text.count(":") > 1 else "%H:%M").time()
+            today = datetime.combine(now.date(), clock)
+            moment = (today if today.astimezone() > now else today + timedelta(days=1)).astimezone()
+    except ValueError:
+        raise click.BadParameter(f"'{text}' is no time; write 08:00 or 2027-01-31T08:00") from None
+    if moment <= now:
+        raise click.BadParameter(f"{text} is already past")
+    return moment
+
+
+def conduct_options(command: CommandT) -> CommandT:
+    options = (
+        click.option(
+            "--until",
+            metavar="HH:MM",
+            callback=_next_occurrence,
+            help="Stop safely when the clock next shows this time.",
+        ),
+        click.option("--stop-on-fail", is_flag=True, help="Stop after the first step that fails."),
+        click.option(
+            "--attended/--unattended",
+            default=None,
+            help="Whether an operator is there. By default: where input is a terminal.",
+        ),
+        click.option(
+            "--on-end",
+            metavar="COMMAND",
+            help="A shell command to call when the run ends or stops. It gets WLANBENCH_RUN, "
+            "WLANBENCH_VERDICT and WLANBENCH_STATE in its environment.",
+        ),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def carry_out(
+    run: Callable[[Conduct], Ending],
+    until: datetime | None = None,
+    stop_on_fail: bool = False,
+    attended: bool | None = None,
+    on_end: str | None = None,
+) -> NoReturn:
+    console = make_console()
+    ending = run(Conduct(TerminalProgress(console), attended, until, stop_on_fail))
+    with read_run(ending.folder) as stored:
+        show_verdicts(console, stored)
+        status = stored.status
+    if (ending.folder / REPORT_NAME).exists():
+        say(console, f"Report: {ending.folder / REPORT_NAME}")
+    if ending.stop_reason:
+        folder = str(ending.folder)
+        quoted = subprocess.list2cmdline([folder]) if os.name == "nt" else shlex.quote(folder)
+        say(console, f"Stopped: {ending.stop_reason}. To go on:\n  wlanbench resume {quoted}")
+    if on_end:
+        facts = {"RUN": ending.folder.resolve(), "VERDICT": status.verdict, "STATE": status.state}
+        _call(console, on_end, {f"WLANBENCH_{key}": str(value) for key, value in facts.items()})
+    sys.exit(exit_status(status.verdict))
+
+
+def _call(console: Console, command: str, facts: dict[str, str]) -> None:
+    """Its failure is told, and leaves the run's exit status alone."""
+    try:
+        subprocess.run(
+            command,
+            shell=True,
+            env=os.environ | facts,
+            stdin=subprocess.DEVNULL,
+            timeout=_HOOK_TIMEOUT_S,
+            check=True,
+        )
+    except (subprocess.SubprocessError, OSError) as error:
+        say(console, f"Warning: --on-end failed: {error}")

@@ -1,0 +1,140 @@
+"""One step: measured, torn down, and measured again where the bench was at fault."""
+
+import traceback
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from bench.assembly import OpenBench
+from bench.assembly.interrupts import Interrupts, Overdue
+from bench.plan.steps import Tasks, step_label
+from bench.store.records import PlannedStep
+from bench.store.writer import RunWriter, StepJournal
+from instruments.errors import BadInput, DutError, InstrumentError
+from procedures.results import (
+    CannotTell,
+    Doubt,
+    Finding,
+    Measurement,
+    Note,
+    NotMeasured,
+    Outcome,
+    Verdict,
+    conclude,
+)
+from procedures.rig import Rig
+
+_FAILURES_KEY = "runner/failures"
+
+
+@dataclass
+class Attempt:
+    findings: list[Finding] = field(default_factory=list)
+    error: str | None = None
+    worth_repeating: bool = False
+    dut_at_fault: bool = False
+
+
+@dataclass(frozen=True)
+class StepResult:
+    outcome: Outcome
+    attempts: int
+    dut_at_fault: bool
+
+
+class StepRunner:
+    def __init__(
+        self, tasks: Tasks, opened: OpenBench, writer: RunWriter, interrupts: Interrupts
+    ) -> None:
+        self._tasks = tasks
+        self._spec = tasks.plan.spec
+        self._opened = opened
+        self._writer = writer
+        self._interrupts = interrupts
+        self.still_on: dict[str, str] = {}  # what the last teardown could not turn off
+
+    def run(self, step: PlannedStep, rig: Rig) -> StepResult:
+        journal = StepJournal(self._writer, step.number)
+        count, attempt = 1, self._attempt(step, rig, journal)
+        while attempt.worth_repeating and count <= self._spec.retries:
+            text = f"attempt {count} was given up: {attempt.error}"
+            self._writer.note(step.number, "attempt", text, attempt.findings)
+            if attempt.dut_at_fault:
+                self._power_cycle(step, rig)
+            count, attempt = count + 1, self._attempt(step, rig, journal)
+        outcome = self._conclude(step, attempt.findings, attempt.error)
+        if outcome.verdict is not Verdict.FAIL and (
+            failed := journal.recall_findings(_FAILURES_KEY)
+        ):
+            stands = Note("An earlier attempt, cut short, found this failure. A FAIL stands.")
+            outcome = self._conclude(step, [*failed, stands, *attempt.findings], attempt.error)
+        return StepResult(outcome, count, attempt.dut_at_fault)
+
+    def _conclude(
+        self, step: PlannedStep, findings: Sequence[Finding], error: str | None = None
+    ) -> Outcome:
+        may_inform = self._tasks.of(step).test.method.may_inform
+        return conclude(
+            findings, guard_band=self._spec.guard_band, may_inform=may_inform, error=error
+        )
+
+    def _attempt(self, step: PlannedStep, rig: Rig, journal: StepJournal) -> Attempt:
+        attempt = Attempt()
+        limit_s = self._spec.step_timeout_s or 600 + 5 * self._tasks.of(step).expected_s
+        try:
+            with self._interrupts.allowed(limit_s):
+                self._measure(step, rig, journal, attempt.findings)
+        except CannotTell as doubt:
+            attempt.findings.append(Doubt(str(doubt)))
+        except (NotMeasured, BadInput) as error:
+            attempt.error = str(error)
+        except (InstrumentError, DutError) as error:
+            attempt.error, attempt.worth_repeating = str(error), True
+            attempt.dut_at_fault = isinstance(error, DutError)
+        except Overdue:
+            attempt.error = f"the step was given up after {limit_s:.0f} s (step_timeout_s)"
+        except Exception as error:  # a bug in one method must not cost the night's other steps
+            attempt.error = f"a fault in wlanbench itself, or in a plug-in: {error!r}"
+            self._writer.note(step.number, "crash", traceback.format_exc())
+        finally:
+            self._tear_down(step)
+        return attempt
+
+    def _measure(
+        self, step: PlannedStep, rig: Rig, journal: StepJournal, findings: list[Finding]
+    ) -> None:
+        if self.still_on:
+            self._require_silence(step)
+        rig.clock.mark(step_label(self._tasks.plan.seed, step))
+        rig.dut.set_variables(step.variables)
+        failed = False
+        for finding in self._tasks.of(step).test.method.measure(
+            self._tasks.case(step), rig, journal
+        ):
+            findings.append(finding)
+            # On disk at once, so that neither a retry nor a resume can turn it into a PASS.
+            if not failed and isinstance(finding, Measurement) and finding.verdict is Verdict.FAIL:
+                failed = self._conclude(step, [finding]).verdict is Verdict.FAIL
+                if failed:
+                    journal.keep_findings(_FAILURES_KEY, [finding])
+
+    def _require_silence(self, step: PlannedStep) -> None:
+        """A source left on would be measured as the DUT."""
+        self.still_on = self._opened.silence([step.dut])
+        for name, cause in self.still_on.items():
+            kind = DutError if name.startswith("DUT") else InstrumentError
+            raise kind(f"{name} could not be turned off: {cause}")
+
+    def _tear_down(self, step: PlannedStep) -> None:
+        self.still_on = self._opened.silence([step.dut])
+        for name, cause in self.still_on.items():
+            self._writer.note(step.number, "teardown", f"{name} could not be turned off: {cause}")
+
+    def _power_cycle(self, step: PlannedStep, rig: Rig) -> None:
+        if "power-cycle" not in rig.dut.abilities:
+            return
+        try:
+            with self._interrupts.allowed():
+                rig.dut.power_cycle()
+            self._writer.note(step.number, "power-cycle", f"DUT {step.dut} was power-cycled")
+        except (DutError, InstrumentError) as error:
+            self._writer.note(step.number, "power-cycle", f"the power cycle failed: {error}")

@@ -1,0 +1,118 @@
+"""What a run records about its bench, and what a resume holds the bench to."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from importlib.metadata import version
+
+from bench.assembly import OpenBench
+from bench.assembly.open_bench import address_of
+from bench.assembly.readiness import Schedule
+from bench.store.records import Equipment, PathRecord, RunHeader
+from bench.store.writer import now
+from instruments.errors import BadInput
+
+
+def describe(schedule: Schedule, opened: OpenBench) -> RunHeader:
+    plan, spec = schedule.plan, opened.spec
+    equipment, paths = tuple(_equipment(opened)), tuple(_paths(schedule))
+    warnings = [each.statement for each in schedule.selections]
+    warnings += _expired(equipment, paths, opened)
+    warnings += _unused_variables(schedule)
+    return RunHeader(
+        name=plan.name,
+        rules=plan.rules.name,
+        seed=plan.seed,
+        simulated=any(each.identity.simulated for each in equipment),
+        version=version("wlanbench"),
+        started_at=now(),
+        bench=spec.name,
+        enclosure=spec.enclosure,
+        guard_band=plan.spec.guard_band,
+        language=plan.spec.language,
+        conditions=plan.spec.conditions,
+        accuracy=spec.accuracy.model_dump(),
+        duts=tuple(dut.declared for dut in plan.duts.values()),
+        equipment=equipment,
+        paths=paths,
+        warnings=tuple(warnings),
+    )
+
+
+def _iso(day: date | None) -> str | None:
+    return day.isoformat() if day else None
+
+
+def _equipment(opened: OpenBench) -> Iterator[Equipment]:
+    for role, instrument in opened.instruments.items():
+        spec = getattr(opened.spec.instruments, role)
+        if role != "dut":
+            address = "" if opened.bench.private else address_of(spec)
+            dates = (_iso(getattr(spec, key, None)) for key in ("calibrated_on", "calibration_due"))
+            yield Equipment(role, instrument.identity, address, *dates)
+    for serial, dut in opened.duts.items():
+        yield Equipment(f"dut {serial}", dut.identity)
+
+
+def _paths(schedule: Schedule) -> Iterator[PathRecord]:
+    for serial, wiring in schedule.wirings.items():
+        channels = schedule.plan.channels[serial]
+        centres_mhz = sorted({centre for each in channels for centre in each.centres_mhz})
+        for name, tables in wiring.losses.items():
+            shared = all(table is tables[0] for table in tables)
+            for port, table in enumerate(tables[: 1 if shared else wiring.device.ports], 1):
+                losses_db = {f"{mhz:g}": table.at(mhz * 1e6) for mhz in centres_mhz}
+                known_db = {mhz: None if math.isnan(db) else db for mhz, db in losses_db.items()}
+                yield PathRecord(
+                    serial, name, None if shared else port, table.source, known_db, _iso(table.due)
+                )
+
+
+def _expired(
+    equipment: tuple[Equipment, ...], paths: tuple[PathRecord, ...], opened: OpenBench
+) -> list[str]:
+    dues = {f"the {each.role}": each.calibration_due for each in equipment}
+    dues |= {f"the '{each.path}' path ({each.source})": each.calibration_due for each in paths}
+    if opened.radar_levels:
+        dues["the radar source's level"] = _iso(opened.radar_levels.due)
+    today = date.today().isoformat()
+    return [
+        f"The calibration of {what} expired on {due}."
+        for what, due in dues.items()
+        if due and due < today
+    ]
+
+
+def _unused_variables(schedule: Schedule) -> Iterator[str]:
+    if schedule.bench.spec.instruments.dut:
+        return
+    for serial, dut in schedule.plan.duts.items():
+        if dut.spec.control:
+            for name in sorted(schedule.plan.spec.sweep.keys() - dut.spec.control.variables()):
+                yield f"No command of DUT {serial} uses '{name}', so its values only repeat steps."
+
+
+def continued(stored: RunHeader, found: RunHeader, allow_changes: bool) -> RunHeader:
+    """The header of a resumed run, which states whatever is no longer as it was."""
+    last = {each.role: each.identity for each in stored.equipment}
+    changed = [each for each in found.equipment if last.get(each.role) != each.identity]
+    changes = [
+        f"the {each.role} was {last.get(each.role, 'absent')} and is now {each.identity}"
+        for each in changed
+    ]
+    if changes and not allow_changes:
+        raise BadInput(
+            f"{'; '.join(changes)}. Put it back, or resume with --allow-changes, "
+            "which the report will state"
+        )
+    if found.version != stored.version:
+        changes.append(f"wlanbench was {stored.version} and is now {found.version}")
+    warnings = [*stored.warnings, *found.warnings]
+    warnings += (f"On resuming on {found.started_at[:10]}, {change}." for change in changes)
+    return replace(
+        stored,
+        simulated=stored.simulated or found.simulated,
+        equipment=(*stored.equipment, *changed),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )

@@ -1,0 +1,140 @@
+"""The stored steps that are still to do, in order."""
+
+from collections import Counter
+from contextlib import suppress
+from functools import lru_cache
+from typing import Protocol, cast
+
+from bench.assembly import OpenBench
+from bench.assembly.interrupts import Interrupts, Stopped
+from bench.assembly.open_bench import warn_still_on
+from bench.plan.steps import Tasks
+from bench.runner.attempts import StepRunner
+from bench.store.records import PlannedStep, StepRecord
+from bench.store.writer import RunWriter, StoreFull, now
+from instruments import roles
+from instruments.errors import InstrumentError
+from procedures.results import Outcome, Verdict
+
+_SET_UP_TRIES = 5
+_DUT_FAULTS_IN_A_ROW = 3
+
+
+class Listener(Protocol):
+    def step_started(self, step: PlannedStep, expected_s: float) -> None: ...
+
+    def step_ended(self, record: StepRecord) -> None: ...
+
+
+class StepLoop:
+    def __init__(
+        self,
+        tasks: Tasks,
+        opened: OpenBench,
+        writer: RunWriter,
+        interrupts: Interrupts,
+        listener: Listener,
+    ) -> None:
+        self._tasks = tasks
+        self._opened = opened
+        self._writer = writer
+        self._interrupts = interrupts
+        self._listener = listener
+        self._runner = StepRunner(tasks, opened, writer, interrupts)
+        self._rig = lru_cache(maxsize=1)(lambda serial: opened.rig(tasks.plan.duts[serial].device))
+        self._dut_faults = Counter[str]()
+        self._dead: dict[str, str] = {}
+        self._current: int | None = None
+        self._time_s = 0.0
+
+    def run(self, stop_on_fail: bool) -> str | None:
+        """Return why the run is left unfinished, or None where it is whole."""
+        self._opened.on_retry = self._note_fault
+        try:
+            self._set_up()
+            for step in self._writer.pending():
+                self._interrupts.check()
+                if self._take(step) is Verdict.FAIL and stop_on_fail:
+                    self._interrupts.cause = f"step {step.number} failed (--stop-on-fail)"
+            reason = "; ".join(self._dead.values()) or None
+        except (Stopped, StoreFull) as stop:
+            reason = str(stop)
+        finally:
+            warn_still_on({k: v for k, v in self._runner.still_on.items() if k.startswith("DUT")})
+        with suppress(StoreFull):
+            if reason:
+                self._writer.note(self._current, "stop", reason)
+            self._writer.set_state("stopped" if reason else "finished", reason)
+        return reason
+
+    def _note_fault(self, role: str, cause: str) -> None:
+        self._writer.note(self._current, "fault", f"{role}: {cause}")
+
+    def _set_up(self) -> None:
+        self._writer.set_state("running")
+        self._elapsed_s()
+        for tries_left in reversed(range(_SET_UP_TRIES)):
+            try:
+                with self._interrupts.allowed():
+                    self._align_and_zero()
+                break
+            except InstrumentError as error:
+                self._note_fault("set-up", str(error))
+                if not tries_left:
+                    raise Stopped(f"the bench could not be set up: {error}") from error
+        self._writer.set_state("running", set_up_s=self._elapsed_s())
+
+    def _align_and_zero(self) -> None:
+        self._runner.still_on = self._opened.silence(self._opened.duts)
+        for name, cause in self._runner.still_on.items():
+            if not name.startswith("DUT"):  # a dead DUT costs only its own steps
+                raise InstrumentError(f"{name} could not be turned off: {cause}")
+        if analyser := self._opened.instruments.get("analyser"):
+            cast(roles.Analyser, analyser).align()
+            self._writer.note(None, "set-up", "the analyser was aligned")
+        if meter := self._opened.instruments.get("power_meter"):
+            cast(roles.PowerMeter, meter).zero()
+            self._writer.note(None, "set-up", "the power sensor was zeroed")
+
+    def _take(self, step: PlannedStep) -> Verdict:
+        task = self._tasks.of(step)
+        self._current = step.number
+        self._listener.step_started(step, task.expected_s)
+        attempts, started_at, seconds = 0, None, 0.0
+        if task.exemption:
+            outcome = Outcome(Verdict.NOT_APPLICABLE, task.exemption)
+        elif step.dut in self._dead:
+            outcome = Outcome(Verdict.NOT_RUN, self._dead[step.dut])
+        else:
+            started_at = now()
+            result = self._runner.run(step, self._rig(step.dut))
+            outcome, attempts, seconds = result.outcome, result.attempts, self._elapsed_s()
+            self._watch_dut(step, result.dut_at_fault)
+        self._writer.finish_step(step.number, outcome, attempts, started_at, seconds)
+        self._current = None
+        self._listener.step_ended(
+            StepRecord(
+                step, outcome.verdict, outcome.reason, outcome.measurements, informs=outcome.informs
+            )
+        )
+        self._opened.log.flush()
+        if self._opened.log.failure:
+            raise StoreFull(f"the traffic log cannot be written ({self._opened.log.failure})")
+        return outcome.verdict
+
+    def _watch_dut(self, step: PlannedStep, at_fault: bool) -> None:
+        """One that refuses a command may still do the others. One that cannot even stop is dead."""
+        self._dut_faults[step.dut] = self._dut_faults[step.dut] + 1 if at_fault else 0
+        cannot_stop = f"DUT {step.dut}" in self._runner.still_on
+        if at_fault and (cannot_stop or self._dut_faults[step.dut] >= _DUT_FAULTS_IN_A_ROW):
+            self._dead[step.dut] = (
+                f"DUT {step.dut} was skipped: it stopped answering at step {step.number}"
+            )
+            self._writer.note(step.number, "skip", self._dead[step.dut])
+
+    def _elapsed_s(self) -> float:
+        """Bench time since the last call. What a lost clock hides falls to the next step."""
+        before_s = self._time_s
+        with suppress(InstrumentError):
+            self._time_s = self._opened.clock.now_s()
+        return self._time_s - before_s
