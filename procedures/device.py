@@ -38,6 +38,8 @@ class Device(FileModel):
     symbol_rate_mhz: PositiveFloat | None = Field(None, description="For the spreading factor")
     hop_range_mhz: tuple[float, float] | None = Field(None, description="Lowest and highest hop")
     pure_fh: bool = Field(True, description="False where hopping is combined with DSSS or OFDM")
+    gfsk: bool = Field(False, description="Its modulation `other` is GFSK")
+    frequency_agile: bool = Field(False, description="It changes frequency within 4 s of starting")
     model_aircraft: bool = Field(False, description="It controls outdoor model aircraft")
     telecom_network: bool = Field(False, description="It connects to a telecom network")
 

@@ -1,7 +1,7 @@
 """Bursts and duty from a zero-span trace. Levels are at the analyser's input."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,7 @@ from instruments.trace import Floats, Trace
 from procedures.analysis.units import from_db, to_db
 
 GAP_DB = 10.0  # a point this far under the bursts' level lies in a gap
+_LONGEST_PAUSE_S = 0.025  # between the bursts of one stay on a frequency
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,6 +115,30 @@ def timing_of(bursts: Bursts) -> Timing | None:
     return Timing(duty, float(lengths_s.mean()), float(period_s), len(periods_s))
 
 
-def mean_dbm(trace: Trace) -> float:
-    """Over the whole trace, gaps included."""
-    return to_db(float(np.power(10.0, trace.levels_dbm / 10).mean()))
+def mean_dbm(trace: Trace, period_s: float = 0.0) -> float:
+    """Gaps included. Given a period, over as many whole ones as the trace holds."""
+    periods = math.floor(trace.duration_s / period_s + 1e-3) if period_s else 0
+    used_s = periods * period_s or trace.duration_s
+    weights = np.clip((used_s - trace.times_s) / trace.bin_s, 0, 1)
+    return to_db(float(np.average(np.power(10.0, trace.levels_dbm / 10), weights=weights)))
+
+
+def stays(bursts: Bursts) -> Bursts:
+    """A hopper's visits to one frequency: the bursts of one visit, joined across their pauses."""
+    if not len(bursts):
+        return bursts
+    gaps_s = np.append(bursts.starts_s, bursts.duration_s) - np.append(0.0, bursts.stops_s)
+    away = gaps_s > min(gaps_s.max() / 10, _LONGEST_PAUSE_S)
+    starts_s = np.append(bursts.starts_s, bursts.duration_s)[away]
+    stops_s = np.append(0.0, bursts.stops_s)[away]
+    starts_s = starts_s if away[0] else np.append(0.0, starts_s)
+    stops_s = stops_s if away[-1] else np.append(stops_s, bursts.duration_s)
+    starts_s = starts_s[:-1] if away[-1] else starts_s
+    return replace(bursts, starts_s=starts_s, stops_s=stops_s[1:] if away[0] else stops_s)
+
+
+def most_in_window_s(bursts: Bursts, window_s: float) -> float:
+    """The longest time spent sending within any window of that length."""
+    edges_s = np.column_stack((bursts.starts_s, bursts.stops_s)).ravel()
+    sent_s = np.repeat(np.append(0.0, np.cumsum(bursts.lengths_s)), 2)[1:-1]
+    return float(np.max(np.interp(bursts.starts_s + window_s, edges_s, sent_s) - sent_s[::2]))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from instruments.channel import Channel
-from procedures.analysis.spectrum import Spectrum, range_text, sliding_power_mw
+from procedures.analysis.spectrum import Spectrum, less_floor, range_text, smoothed_mw
 from procedures.analysis.units import to_db
 from procedures.analysis.width import Band, occupied_band
 from procedures.device import Device
@@ -36,13 +36,10 @@ def confirm_channel(spectrum: Spectrum, device: Device, segment: Channel) -> Non
     near = spectrum.between(*Band.around(nominal.centre_hz, 2 * nominal.width_hz))
     near.require_calibrated()
     where = f" at {spectrum.label}" if spectrum.label else ""
-    smooth_mw = sliding_power_mw(near, max(nominal.width_hz / 40, near.bin_hz))
-    floor_mw = float(np.percentile(smooth_mw, 5))
-    if to_db(float(smooth_mw.max())) - to_db(floor_mw) < _LEAST_CONTRAST_DB:
+    smooth_mw = smoothed_mw(near)
+    if to_db(float(smooth_mw.max())) - to_db(float(smooth_mw.min())) < _LEAST_CONTRAST_DB:
         raise NotMeasured(f"no signal{where} on {segment}: the trace holds only noise")
-    above_mw = np.maximum(smooth_mw - floor_mw, floor_mw * 1e-6)
-    signal = Spectrum(near.frequencies_hz, 10 * np.log10(above_mw), near.noise_bandwidth_hz)
-    found = occupied_band(signal, 0.9)
+    found = occupied_band(less_floor(near), 0.9)
     moved = abs(found.centre_hz - nominal.centre_hz) > _MOST_OFFSET * nominal.width_hz
     bonded = device.modulation == "ofdm" and segment.width_mhz > 20
     if moved or (bonded and found.width_hz < 0.45 * nominal.width_hz):

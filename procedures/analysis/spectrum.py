@@ -1,13 +1,15 @@
 """A spectrum at the DUT's port, and the power in it. All sums are in watts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from instruments.loss import LossTable
 from instruments.trace import Floats, Sweep, Trace
-from procedures.results import CannotTell, Series
+from procedures.results import CannotTell, Detail, Series
+
+_DEVIATIONS_PER_MEDIAN = 1.4826  # of a normal variable's magnitude
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,7 @@ class Spectrum:
     noise_bandwidth_hz: float
     settings: Sweep | None = None  # as read back
     label: str = ""
+    details: dict[str, Detail] = field(default_factory=dict)  # `port`, for what is read from it
 
     @classmethod
     def at_port(cls, trace: Trace, loss: LossTable, label: str = "") -> "Spectrum":
@@ -59,9 +62,31 @@ class Spectrum:
         """The power that falls between each bin's edges."""
         return self.powers_mw * np.diff(self.edges_hz) / self.noise_bandwidth_hz
 
+    @property
+    def rbw_hz(self) -> float:
+        return self.settings.rbw_hz if self.settings else self.noise_bandwidth_hz / 1.06
+
+    @property
+    def scatter_db(self) -> float:
+        """The standard deviation of one point near the top, from how it departs from its sides."""
+        levels_dbm = self.levels_dbm
+        near_top = levels_dbm[1:-1] > np.nanmax(levels_dbm) - 10
+        bends_db = np.abs(np.diff(levels_dbm, 2))[near_top]
+        if len(bends_db) < 10:
+            return 0.0
+        return float(np.nanmedian(bends_db)) * _DEVIATIONS_PER_MEDIAN / np.sqrt(6).item()
+
     def covers(self, start_hz: float, stop_hz: float) -> bool:
         edges_hz = self.edges_hz
         return bool(edges_hz[0] <= start_hz and stop_hz <= edges_hz[-1])
+
+    def density_at(self, frequency_hz: float) -> float:
+        return float(np.interp(frequency_hz, self.frequencies_hz, self.densities_mw_mhz))
+
+    def point(self, frequency_hz: float) -> tuple[float, float]:
+        """For a marker: MHz and dBm."""
+        level_dbm = np.interp(frequency_hz, self.frequencies_hz, self.levels_dbm)
+        return frequency_hz / 1e6, float(level_dbm)
 
     def between(self, start_hz: float, stop_hz: float) -> "Spectrum":
         kept = (self.frequencies_hz >= start_hz) & (self.frequencies_hz <= stop_hz)
@@ -102,7 +127,7 @@ def add_ports(spectra: Sequence[Spectrum], label: str = "sum") -> Spectrum:
                 raise CannotTell("the ports' traces cover different ranges, and cannot be added")
             powers_mw = np.interp(first.frequencies_hz, each.frequencies_hz, powers_mw)
         total_mw += powers_mw
-    return replace(first, levels_dbm=10 * np.log10(total_mw), label=label)
+    return replace(first, levels_dbm=10 * np.log10(total_mw), label=label, details={})
 
 
 def band_power_mw(spectrum: Spectrum, start_hz: float, stop_hz: float) -> float:
@@ -133,3 +158,17 @@ def sliding_power_mw(spectrum: Spectrum, window_hz: float = 1e6) -> Floats:
 
     unknown = in_window(np.isnan(powers_mw).astype(np.float64)) > 0
     return np.where(unknown, np.nan, in_window(np.nan_to_num(powers_mw)))
+
+
+def smoothed_mw(spectrum: Spectrum) -> Floats:
+    """The mean of each of about 40 stretches of the trace, which evens out its noise."""
+    powers_mw = spectrum.powers_mw
+    stretches = np.array_split(powers_mw, min(40, len(powers_mw)))
+    return np.array([each.mean() for each in stretches])
+
+
+def less_floor(spectrum: Spectrum) -> Spectrum:
+    """Without its lowest level, which is the most that the analyser's noise can be."""
+    floor_mw = smoothed_mw(spectrum).min()
+    above_mw = np.maximum(spectrum.powers_mw - floor_mw, floor_mw * 1e-6)
+    return replace(spectrum, levels_dbm=10 * np.log10(above_mw))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from procedures.analysis.spectrum import Spectrum
+from procedures.analysis.units import from_db
 
 
 class Band(NamedTuple):
@@ -32,3 +33,15 @@ def occupied_band(spectrum: Spectrum, share: float = 0.99) -> Band:
     wanted_mw = np.array([outside, 1 - outside]) * running_mw[-1]
     low_hz, high_hz = np.interp(wanted_mw, running_mw, spectrum.edges_hz)
     return Band(float(low_hz), float(high_hz))
+
+
+def width_scatter_hz(spectrum: Spectrum, band: Band) -> float:
+    """What the noise of the trace's points does to the width, as a standard deviation."""
+    powers_mw, at_hz = spectrum.bin_powers_mw, spectrum.frequencies_hz
+    share = from_db(spectrum.scatter_db) - 1
+    beyond = (at_hz <= band.low_hz) | (at_hz >= band.high_hz)
+    outside = powers_mw[beyond].sum() / powers_mw.sum()
+    # Power beyond an edge draws it outwards, and power inside draws it in.
+    pull_mw = share * np.linalg.norm(powers_mw * (beyond - outside))
+    edge_mw = np.interp(band, at_hz, powers_mw).mean()
+    return float(pull_mw / edge_mw * spectrum.bin_hz)

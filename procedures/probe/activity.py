@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from instruments.channel import Channel
 from instruments.trace import Sweep, Trace
-from procedures.analysis.bursts import Bursts, Timing, find_bursts, mean_dbm, timing_of
+from procedures.analysis.bursts import Bursts, Timing, find_bursts, mean_dbm, stays, timing_of
 from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.units import to_db
 from procedures.analysis.width import Band
@@ -16,11 +14,12 @@ from procedures.results import CannotTell, NotMeasured
 
 LOOK_S = 0.05
 _LOOKS_S = (LOOK_S, 0.25, 1.0, 5.0)
-_HOPPER_LOOKS_S = (0.5, 4.0, 32.0, 128.0)  # 79 hops of 0.4 s come round in 32 s
+_HOPPER_LOOKS_S = (4.0, 20.0, 100.0)  # 79 hops of 0.4 s come round in 32 s
 _POINTS = 10001
 _RBW_HZ = 8e6
 _LEAST_SAMPLES = 20  # independent ones in a point, so that a noise-like signal shows no false gap
-_LEAST_BURST_POINTS = 8
+_LEAST_BURST_POINTS = 30
+_SHORTEST_LOOK_S = 2.5e-3
 _ABOVE_NOISE_DB = 6.0
 _WEAKEST_DB = 30.0  # under the rating: what is left is leakage past a loose cable
 
@@ -35,7 +34,7 @@ class Activity:
 def zero_span(tap: Tap, segment: Channel, duration_s: float, points: int = _POINTS) -> Sweep:
     """Settings that show the segment's bursts; for a hopper, its visits to one frequency."""
     device, abilities = tap.rig.wiring.device, tap.rig.analyser.abilities
-    if device.modulation == "fh":
+    if tap.hopping:
         centre_hz, rbw_hz = nominal_band(device, segment).low_hz + 0.5e6, 300e3
     else:
         centre_hz, rbw_hz = segment.centre_hz, min(_RBW_HZ, abilities.max_rbw_hz)
@@ -58,25 +57,29 @@ def look(
         return None
     if bursts.unbroken and not _above_noise(tap, trace, nominal):
         return None
-    return Activity(trace, bursts, level_dbm)
+    return Activity(trace, stays(bursts) if tap.hopping else bursts, level_dbm)
 
 
 def _above_noise(tap: Tap, trace: Trace, nominal: Band) -> bool:
     """A trace without gaps shows no floor of its own, so one is read beside the channel."""
     if tap.rig.analyser.abilities.fft_bandwidth_hz is not None:
         return True  # it may be unable to tune away; the spectrum decides
-    for side in (-1, 1):  # the other segment of 80+80 may lie on one side
-        beside_hz = nominal.centre_hz + side * 2 * nominal.width_hz
-        beside = replace(trace.settings, centre_hz=beside_hz, points=101, sweep_time_s=1e-3)
-        if mean_dbm(trace) > mean_dbm(tap.trace(beside, nominal.centre_hz)) + _ABOVE_NOISE_DB:
-            return True
-    return False
+    return mean_dbm(trace) > floor_dbm(tap, trace.settings, nominal) + _ABOVE_NOISE_DB
+
+
+def floor_dbm(tap: Tap, settings: Sweep, nominal: Band) -> float:
+    """The noise at the analyser's input with those zero-span settings."""
+    sides = (  # the other segment of 80+80 may lie on one of them
+        replace(settings, centre_hz=centre_hz, points=101, sweep_time_s=1e-3)
+        for centre_hz in Band.around(nominal.centre_hz, 6 * nominal.width_hz)
+    )
+    return min(mean_dbm(tap.trace(side, nominal.centre_hz)) for side in sides)
 
 
 def watch(tap: Tap, segment: Channel) -> tuple[Activity, Timing] | None:
     """Watch for longer and longer, until whole periods are seen. None where nothing is sent."""
     heard = False
-    looks_s = _HOPPER_LOOKS_S if tap.rig.wiring.device.modulation == "fh" else _LOOKS_S
+    looks_s = _HOPPER_LOOKS_S if tap.hopping else _LOOKS_S
     for duration_s in looks_s:
         activity = look(tap, segment, duration_s)
         heard = heard or activity is not None
@@ -93,11 +96,10 @@ def watch(tap: Tap, segment: Channel) -> tuple[Activity, Timing] | None:
 def _resolved(
     tap: Tap, segment: Channel, activity: Activity, timing: Timing
 ) -> tuple[Activity, Timing]:
-    """Look closer at bursts or gaps of a few points, whose length is uncertain."""
+    """Look closer at bursts of a few points, whose length is uncertain."""
     bursts = activity.bursts
-    shortest_s = min(float(np.median(bursts.lengths_s)), timing.period_s - timing.burst_s)
-    closer_s = 2.5 * timing.period_s
-    if timing.continuous or shortest_s >= _LEAST_BURST_POINTS * bursts.bin_s:
+    closer_s = max(2.5 * timing.period_s, _SHORTEST_LOOK_S)
+    if timing.continuous or timing.burst_s >= _LEAST_BURST_POINTS * bursts.bin_s:
         return activity, timing
     closer = look(tap, segment, closer_s) if closer_s < 0.8 * bursts.duration_s else None
     finer = timing_of(closer.bursts) if closer else None

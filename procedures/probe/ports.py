@@ -26,6 +26,10 @@ class Sender:
     segment: int | None = None
     sending: tuple[int, ...] = ()
 
+    def only(self, segment: int) -> None:
+        """From the next `send` on, that half of 80+80 alone."""
+        self.segment, self.sending = segment, ()
+
     def send(self, ports: tuple[int, ...]) -> None:
         if ports != self.sending:
             self.rig.dut.transmit(self.channel, ports, carrier=self.carrier, segment=self.segment)
@@ -54,7 +58,7 @@ def positions(
         taps = [Tap(rig, path, port, expected_dbm, each, group) for each in _polarisations(rig)]
         if sender:
             for tap in taps:
-                tap.start_sending = partial(sender.send, sending)
+                tap.start_sending, tap.carrier = partial(sender.send, sending), sender.carrier
         yield taps
 
 

@@ -16,6 +16,7 @@ _ATTENUATOR_STEP_DB = 2
 _LOWEST_REFERENCE_DBM = -60.0
 _HIGHEST_REFERENCE_DBM = 30.0
 _UNRATED_DBM = 10.0
+_USUAL_POINTS = (101, 201, 251, 401, 501, 1001, 2001, 5001, 10001)
 
 
 def expected_port_dbm(device: Device, channel: Channel) -> float:
@@ -38,6 +39,11 @@ def ranged(analyser: Analyser, settings: Sweep, input_dbm: float) -> Sweep:
     steps = max(0, math.ceil((reference_dbm - _MIXER_DBM) / _ATTENUATOR_STEP_DB))
     attenuation_db = min(steps * _ATTENUATOR_STEP_DB, analyser.abilities.max_attenuation_db)
     return replace(settings, reference_dbm=reference_dbm, attenuation_db=attenuation_db)
+
+
+def points_at_least(count: float) -> int:
+    """A count of points that analysers with a fixed list have too."""
+    return next((each for each in _USUAL_POINTS if each >= count), math.ceil(count))
 
 
 def rbw_at_most(limit_hz: float) -> float:

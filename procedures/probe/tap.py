@@ -27,6 +27,11 @@ class Tap:
     start_sending: Callable[[], None] = lambda: None
     timing: Timing = field(default_factory=Timing)
     faint: bool = False  # the weaker polarisation, which may hold nothing but noise
+    carrier: bool = False  # the DUT sends an unmodulated carrier
+
+    @property
+    def hopping(self) -> bool:
+        return self.rig.wiring.device.modulation == "fh" and not self.carrier
 
     @property
     def loss(self) -> LossTable:
@@ -85,7 +90,10 @@ class Tap:
 
     def spectrum(self, settings: Sweep, carrier_hz: float | None = None) -> Spectrum:
         """A sweep referred to the DUT's port."""
-        return Spectrum.at_port(self.trace(settings, carrier_hz), self.loss, self.label)
+        return self._at_port(self.trace(settings, carrier_hz))
+
+    def _at_port(self, trace: Trace) -> Spectrum:
+        return replace(Spectrum.at_port(trace, self.loss, self.label), details=self.details)
 
     def paced_spectrum(
         self, settings: Sweep, sending_s: float = 0.0, carrier_hz: float | None = None
@@ -100,7 +108,7 @@ class Tap:
             paced = replace(settings, points=points, sweep_time_s=points * point_s or None)
             trace = self.trace(paced, carrier_hz)
             if trace.bin_s >= 0.98 * self.timing.period_s:
-                return Spectrum.at_port(trace, self.loss, self.label)
+                return self._at_port(trace)
             points = len(trace.levels_dbm)
         raise CannotTell(
             f"the analyser sweeps too fast to put a burst in every point: {trace.bin_s * 1e3:.3g} "

@@ -1,0 +1,108 @@
+"""The sweep and the reading that occupied bandwidth and spreading bandwidth share."""
+
+from dataclasses import dataclass, replace
+
+from instruments.channel import Channel
+from instruments.trace import Sweep
+from procedures.analysis.presence import confirm_channel, nominal_band
+from procedures.analysis.spectrum import Spectrum, less_floor
+from procedures.analysis.width import Band, occupied_band, width_scatter_hz
+from procedures.device import Device
+from procedures.probe.ranging import points_at_least, rbw_at_most
+from procedures.probe.tap import Tap
+from procedures.results import Limit, Marker
+from procedures.rig import Accuracy
+from procedures.rules.limits import SegmentLimits
+from procedures.uncertainty import Budget, normal, rectangular
+
+_LEAST_SPAN, _MOST_SPAN = 2.0, 3.5  # times the limit
+_MOST_RBW = 0.01  # of the limit
+_AVERAGES = 5  # of a continuous signal
+_SAMPLES = 50  # independent ones in each point of a sweep
+_ROUNDING = 0.005  # what a file's printed settings may be off by
+
+
+@dataclass(frozen=True, eq=False)
+class Width:
+    spectrum: Spectrum
+    band: Band
+    share: float
+
+    @property
+    def mhz(self) -> float:
+        return self.band.width_hz / 1e6
+
+    @property
+    def markers(self) -> tuple[Marker, Marker]:
+        tail = f"{(1 - self.share) * 50:.2g} %"
+        low_hz, high_hz = self.band
+        return Marker(f"lower {tail}", low_hz / 1e6), Marker(f"upper {tail}", high_hz / 1e6)
+
+    def budget_mhz(self, accuracy: Accuracy) -> Budget:
+        axis_hz = self.band.width_hz * accuracy.span_pct / 100
+        resolution_hz = max(self.spectrum.rbw_hz, self.spectrum.bin_hz) / 10
+        scatter_hz = width_scatter_hz(self.spectrum, self.band)
+        stated = rectangular(frequency_axis=axis_hz, resolution=resolution_hz)
+        return (stated | normal(scatter=scatter_hz)).scaled(1e-6)
+
+    def noise_doubt(self, limit: Limit, per_mhz: float = 1.0) -> str | None:
+        """Noise widens a spectrum. `per_mhz` turns a width into the limit's unit."""
+        clean_mhz = occupied_band(less_floor(self.spectrum), self.share).width_hz / 1e6
+        if limit.admits(clean_mhz * per_mhz) == limit.admits(self.mhz * per_mhz):
+            return None
+        return (
+            f"the verdict turns on the trace's floor, which may be the analyser's noise: the width "
+            f"is {self.mhz:.4g} MHz with it and {clean_mhz:.4g} MHz without; use less path loss"
+        )
+
+
+def limit_hz(limits: SegmentLimits) -> float:
+    return (limits.obw.high or limits.channel.width_mhz) * 1e6
+
+
+def settings_for(device: Device, limits: SegmentLimits) -> Sweep:
+    centre_hz = nominal_band(device, limits.channel).centre_hz
+    span_hz, rbw_hz = _LEAST_SPAN * limit_hz(limits), rbw_at_most(_MOST_RBW * limit_hz(limits))
+    return Sweep(centre_hz, span_hz, rbw_hz, points_at_least(span_hz / rbw_hz), vbw_hz=rbw_hz)
+
+
+def sweep(tap: Tap, settings: Sweep) -> Spectrum:
+    """A burst in every point, or the average of several sweeps where there are no bursts."""
+    tap.require_calibrated(settings.start_hz, settings.stop_hz)
+    if tap.timing.continuous:
+        settings = replace(settings, mode="average", count=_AVERAGES)
+    return tap.paced_spectrum(settings, _SAMPLES / settings.rbw_hz)
+
+
+def width_of(spectrum: Spectrum, share: float, device: Device, limits: SegmentLimits) -> Width:
+    """Of a wider trace, only the widest span that the method allows is used."""
+    confirm_channel(spectrum, device, limits.channel)
+    centre_hz = nominal_band(device, limits.channel).centre_hz
+    used = spectrum.between(*Band.around(centre_hz, _MOST_SPAN * limit_hz(limits)))
+    return Width(used, occupied_band(used, share), share)
+
+
+def trace_doubt(spectrum: Spectrum, device: Device, limits: SegmentLimits) -> str | None:
+    """Why a trace cannot support the method."""
+    span_hz, widest_hz = _LEAST_SPAN * limit_hz(limits), _MOST_RBW * limit_hz(limits)
+    centre_hz = nominal_band(device, limits.channel).centre_hz
+    faults = []
+    off_centre = not spectrum.covers(*Band.around(centre_hz, 0.75 * span_hz))
+    if spectrum.stop_hz - spectrum.start_hz < span_hz * (1 - _ROUNDING) or off_centre:
+        faults.append(
+            f"the span of {(spectrum.stop_hz - spectrum.start_hz) / 1e6:.4g} MHz is too narrow: "
+            f"the method needs {span_hz / 1e6:g} MHz around {centre_hz / 1e6:g} MHz"
+        )
+    if spectrum.rbw_hz > widest_hz * (1 + _ROUNDING):
+        faults.append(
+            f"the RBW of {spectrum.rbw_hz / 1e3:.4g} kHz is too wide: "
+            f"the method allows {widest_hz / 1e3:g} kHz"
+        )
+    if spectrum.bin_hz > 2 * widest_hz:
+        faults.append(f"points {spectrum.bin_hz / 1e3:.4g} kHz apart are too few to place an edge")
+    return "; ".join(faults) or None
+
+
+def segment_details(channel: Channel, segment: Channel) -> dict[str, float]:
+    """What tells the two values of 80+80 apart."""
+    return {"segment_mhz": segment.centre_mhz} if len(channel.segments) > 1 else {}

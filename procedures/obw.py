@@ -1,0 +1,75 @@
+"""Occupied bandwidth: the width that leaves 0.5 % of the power on each side."""
+
+from collections.abc import Iterator, Sequence
+
+from instruments.channel import Channel
+from procedures import bandwidth
+from procedures.analysis.spectrum import Spectrum
+from procedures.device import Device
+from procedures.figures import spectrum_figure
+from procedures.method import Case, Journal, Method, NoOptions
+from procedures.probe.fitness import bench_doubt
+from procedures.probe.ports import Sender, find_signal, positions
+from procedures.probe.time_taken import sweeping_s
+from procedures.results import Finding
+from procedures.rig import Accuracy, Rig
+from procedures.rules.limits import Limits
+
+SHARE = 0.99
+
+
+def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
+    """At each port; each half of 80+80 with the other one off."""
+    device, channel, segments = case.device, case.channel, case.limits.segments
+    spectra: list[list[Spectrum]] = [[] for _ in segments]
+    sender = Sender(rig, channel)
+    for taps in positions(rig, channel, sender):
+        for index, limits in enumerate(segments):
+            if len(segments) > 1:
+                sender.only(index)
+            tap = find_signal(taps, limits.channel)
+            tap.connect()
+            spectra[index].append(bandwidth.sweep(tap, bandwidth.settings_for(device, limits)))
+    for limits, taken in zip(segments, spectra, strict=True):
+        doubt = bench_doubt(rig, channel, bandwidth.limit_hz(limits) / 1e6)
+        yield from judge(taken, device, limits.channel, case.limits, rig.accuracy, doubt)
+
+
+def judge(
+    spectra: Sequence[Spectrum],
+    device: Device,
+    segment: Channel,
+    limits: Limits,
+    accuracy: Accuracy,
+    doubt: str | None = None,
+) -> Iterator[Finding]:
+    """One segment's spectra, one for each port. The widest counts."""
+    own = limits.segments[limits.channel.segments.index(segment)]
+    where = bandwidth.segment_details(limits.channel, segment)
+    widths = [bandwidth.width_of(each, SHARE, device, own) for each in spectra]
+    widest = max(widths, key=lambda width: width.mhz)
+    doubts = [doubt, *(bandwidth.trace_doubt(each, device, own) for each in spectra)]
+    doubt = next(filter(None, doubts), None) or widest.noise_doubt(own.obw)
+    edges = {"low_mhz": widest.band.low_hz / 1e6, "high_mhz": widest.band.high_hz / 1e6}
+    budget = widest.budget_mhz(accuracy)
+    yield budget.judge("obw", widest.mhz, own.obw, doubt=doubt, **edges, **where)
+    if len(widths) > 1:
+        for width in sorted(widths, key=lambda width: width.spectrum.label):
+            budget, details = width.budget_mhz(accuracy), width.spectrum.details
+            yield budget.inform("port_obw", width.mhz, "MHz", **details, **where)
+    shown = [width.spectrum for width in widths]
+    yield spectrum_figure(f"Occupied bandwidth, {segment}", shown, widest.markers)
+
+
+def _expected_s(case: Case[NoOptions]) -> float:
+    points = sum(bandwidth.settings_for(case.device, each).points for each in case.limits.segments)
+    return sweeping_s(case.device, points)
+
+
+METHOD = Method(
+    name="obw",
+    clause=lambda case: "5.1.6.1 (1) イ" if case.limits.in_2g4 else "5.1.6.2 (1) イ",
+    options=NoOptions,
+    measure=measure,
+    expected_s=_expected_s,
+)

@@ -1,0 +1,142 @@
+"""The power inside a burst at each port, from the analyser and the power meter."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from instruments.channel import Channel
+from instruments.trace import Sweep
+from procedures.analysis.bursts import find_bursts, mean_dbm
+from procedures.analysis.density import REFERENCE_HZ, Peak, peak_density
+from procedures.analysis.presence import confirm_channel, nominal_band
+from procedures.analysis.spectrum import Spectrum, add_ports
+from procedures.analysis.units import from_db, to_db
+from procedures.analysis.width import Band, occupied_band
+from procedures.probe.activity import zero_span
+from procedures.probe.ports import grouped, sending_taps
+from procedures.probe.ranging import points_at_least
+from procedures.probe.tap import Tap
+from procedures.rig import Rig
+from procedures.uncertainty import noise_db
+
+DWELL_S = 0.05  # of sending: 0.02 dB of scatter in 1 MHz
+_POINT_S = 1e-3
+_NARROW_HZ = 3e6  # under this, a 1 MHz filter's shape shows in the reading
+_PEAKS_APART_DB = 0.1
+_METER_S = 0.05
+_METER_PERIODS = 10
+_JUDGED_METER_PERIODS = 200
+
+
+@dataclass(eq=False)
+class PortPower:
+    """One segment at one port, inside the burst."""
+
+    spectrum: Spectrum
+    peak: Peak
+    duty: float
+    scatter_db: float
+    sweeps: list[Sweep] = field(default_factory=list)  # besides the spectrum's
+    meter_mw: float | None = None  # of all segments together
+
+    @property
+    def integrated_mw(self) -> float:
+        return float(self.spectrum.bin_powers_mw.sum())
+
+
+def survey_settings(nominal: Band) -> Sweep:
+    span_hz = max(nominal.width_hz + 20e6, 1.25 * nominal.width_hz)
+    points = points_at_least(2 * span_hz / REFERENCE_HZ)
+    return Sweep(nominal.centre_hz, span_hz, REFERENCE_HZ, points)
+
+
+def read_ports(
+    rig: Rig, channel: Channel, *, meter: bool = False, meter_judged: bool = False
+) -> list[list[list[PortPower]]]:
+    """By segment, by group of ports that send together, by port."""
+    taken: list[tuple[Tap, list[PortPower]]] = []
+    for tap in sending_taps(rig, channel, prove=False):
+        powers = [_read(tap, segment) for segment in channel.segments]
+        if meter:
+            meter_mw = _meter_mw(tap, channel, powers[0].duty, meter_judged)
+            for power in powers:
+                power.meter_mw = meter_mw
+        taken.append((tap, powers))
+    by_segment = []
+    for index in range(len(channel.segments)):
+        groups = grouped((tap, (tap, powers[index])) for tap, powers in taken)
+        for group in groups:
+            _meet_at_common_peak(group)
+        by_segment.append([[power for _, power in group] for group in groups])
+    return by_segment
+
+
+def _read(tap: Tap, segment: Channel) -> PortPower:
+    """Find the peak, then dwell there: the highest point of a noisy trace reads high."""
+    device = tap.rig.wiring.device
+    settings = survey_settings(nominal_band(device, segment))
+    tap.require_calibrated(settings.start_hz, settings.stop_hz)
+    mean = tap.paced_spectrum(settings, _POINT_S)
+    if not tap.faint:
+        confirm_channel(mean, device, segment)
+    if tap.hopping:
+        return _read_hopper(tap, segment, mean)
+    spread = occupied_band(mean, 0.9)
+    if spread.width_hz < _NARROW_HZ:
+        fine = Sweep(spread.centre_hz, 4 * _NARROW_HZ, 100e3, 251)
+        mean = tap.paced_spectrum(fine, 4 * _POINT_S)
+    spectrum = mean.raised(tap.timing.correction_db)
+    scatter_db = noise_db(REFERENCE_HZ, DWELL_S)
+    power = PortPower(spectrum, peak_density(spectrum), tap.timing.duty, scatter_db)
+    if spread.width_hz >= _NARROW_HZ:
+        _dwell(tap, power, power.peak.at_hz)
+    return power
+
+
+def _dwell(tap: Tap, power: PortPower, at_hz: float) -> None:
+    """The mean over many periods, divided by the duty."""
+    timing = tap.timing
+    duration_s = timing.whole_periods_s(DWELL_S)
+    trace = tap.trace(Sweep(at_hz, 0, REFERENCE_HZ, sweep_time_s=duration_s))
+    if timing.continuous:  # were it to pause after all, the pause must not count
+        level_dbm = find_bursts(trace).level_dbm
+    else:
+        level_dbm = mean_dbm(trace, timing.period_s) + timing.correction_db
+    level_mw = from_db(level_dbm + tap.loss_db(at_hz))
+    power.peak = Peak(at_hz, level_mw * REFERENCE_HZ / trace.noise_bandwidth_hz)
+    power.sweeps.append(trace.settings)
+
+
+def _meet_at_common_peak(group: Sequence[tuple[Tap, PortPower]]) -> None:
+    """Ports are added at one frequency. They are visited again only where their peaks differ."""
+    if len(group) == 1 or not all(power.sweeps and not tap.hopping for tap, power in group):
+        return
+    common = peak_density(add_ports([power.spectrum for _, power in group]))
+    apart_mw_mhz = sum(power.peak.density_mw_mhz for _, power in group)
+    if to_db(apart_mw_mhz / common.density_mw_mhz) > _PEAKS_APART_DB:
+        for tap, power in reversed(group):
+            tap.connect()
+            _dwell(tap, power, common.at_hz)
+
+
+def _read_hopper(tap: Tap, segment: Channel, mean: Spectrum) -> PortPower:
+    """No filter follows a hopper, so its duty is its mean power over that of one burst."""
+    settings = zero_span(tap, segment, 1.2 * tap.timing.period_s)
+    trace = tap.trace(replace(settings, rbw_hz=8e6))
+    levels_dbm = trace.levels_dbm[trace.levels_dbm > trace.levels_dbm.max() - 0.3]
+    burst_mw = from_db(float(np.median(levels_dbm)) + tap.loss_db(settings.centre_hz))
+    duty = min(1.0, float(mean.bin_powers_mw.sum()) / burst_mw)
+    spectrum = mean.raised(-to_db(duty))
+    return PortPower(spectrum, peak_density(spectrum), duty, 0.05, [trace.settings])
+
+
+def _meter_mw(tap: Tap, channel: Channel, duty: float, judged: bool) -> float:
+    """The meter's mean, divided by the duty. Part of a period counts less the more there are."""
+    metering = replace(tap, path="power_meter")
+    centre_hz = float(np.mean(channel.centres_mhz)) * 1e6
+    loss_db = metering.loss_db(centre_hz)
+    metering.connect()
+    periods = 1 if tap.hopping else _JUDGED_METER_PERIODS if judged else _METER_PERIODS
+    duration_s = max(_METER_S, periods * tap.timing.period_s)
+    return from_db(tap.rig.power_meter.mean_dbm(centre_hz, duration_s) + loss_db) / duty
