@@ -67,7 +67,7 @@ class Dialect(FileModel):
     setup: Annotated[tuple[Command, ...], BeforeValidator(_listed)] = Field(
         (), description="Messages that bring it from any state to a known one"
     )
-    references: dict[Literal["internal", "external"], Command] = {}
+    references: dict[Literal["internal", "external"], Command] = Field({})
 
     @model_validator(mode="after")
     def _complete_limits(self) -> Self:

@@ -61,6 +61,12 @@ def split(reply: str) -> list[str]:
     return parts
 
 
+def fields(reply: str, count: int) -> list[str]:
+    if len(parts := split(reply)) != count:
+        raise ValueError(reply)
+    return parts
+
+
 def identity(reply: str) -> Identity:
     """The reply to *IDN?."""
     parts = [part.strip(' "') for part in reply.split(",", 3)]
