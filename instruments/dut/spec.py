@@ -49,6 +49,12 @@ def _one_of(model: FileModel, *keys: str, optional: bool = False) -> None:
         raise ValueError(f"one of these keys is needed: {', '.join(keys)}")
 
 
+def _refuse(names: set[str], key: str) -> None:
+    for name in sorted(names):
+        if not name.startswith(SECRET):
+            raise ValueError(f"'{key}' has no value for {{{name}}}; remove it")
+
+
 class SshSpec(FileModel):
     host: Word
     port: int = Field(22, ge=1, le=65535)
@@ -197,6 +203,9 @@ class HostapdSpec(Place):
     socket: Text = Field(description="Its control socket, such as /var/run/hostapd/wlan0")
     settings: dict[Word, str] = Field({}, description="Set before each start, after the channel")
 
+    def names(self) -> set[str]:
+        return {name for text in self.settings.values() for name in names_in(text)}
+
 
 class RadarLogSpec(Place):
     """With none of `follow`, `poll` and `file`, the log is what the console prints."""
@@ -212,9 +221,7 @@ class RadarLogSpec(Place):
         _one_of(self, "follow", "poll", "file", optional=True)
         if self.counter and not (self.poll and re.compile(self.pattern).groups == 1):
             raise ValueError(r"a counter needs `poll`, and one group in its pattern such as (\d+)")
-        for name in names_in(self.follow or self.poll or "") - DEVICE_NAMES:
-            if not name.startswith(SECRET):
-                raise ValueError(f"the log has no value for {{{name}}}; remove it")
+        _refuse(names_in(self.follow or self.poll or "") - DEVICE_NAMES, "radar_log")
         return self
 
 
@@ -255,6 +262,8 @@ class ControlSpec(DrivenSpec):
     def _complete(self) -> Self:
         if not (self.hostapd or self.commands.stop):
             raise ValueError("give `hostapd`, or `commands` with `stop`; or remove `control`")
+        if self.hostapd:
+            _refuse(self.hostapd.names() & BUILT_IN_NAMES - CHANNEL_NAMES - DEVICE_NAMES, "hostapd")
         log = self.radar_log
         on_console = isinstance((log or self.hostapd or self).link(self), ConsoleSpec)
         if log and log.follow and on_console:
@@ -268,6 +277,7 @@ class ControlSpec(DrivenSpec):
     def variables(self) -> set[str]:
         """The names in its templates that a sweep has to give."""
         names = {name for _, each in self.commands.listed() for name in names_in(each.template)}
+        names |= self.hostapd.names() if self.hostapd else set()
         return {name for name in names - BUILT_IN_NAMES if not name.startswith(SECRET)}
 
 
@@ -279,6 +289,8 @@ class CompanionSpec(DrivenSpec):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         commands, iperf = self.commands, self.iperf3
+        if self.hostapd:
+            _refuse(self.hostapd.names() - CHANNEL_NAMES, "hostapd")
         if not (self.manual or iperf or commands.traffic):
             raise ValueError("give `iperf3` or `commands.traffic`, or write `manual: true`")
         if commands.traffic and (iperf or not commands.stop_traffic):

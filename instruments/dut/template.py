@@ -3,7 +3,7 @@
 import os
 import re
 import shlex
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from instruments.channel import Channel
 from instruments.errors import BadInput
@@ -35,29 +35,45 @@ def secret(variable: str) -> str:
     return os.environ[variable]
 
 
-def fill(template: str, values: Mapping[str, str], *, shell: bool, hide: bool = False) -> str:
-    """The command. `shell` says that a POSIX shell reads it; `hide` leaves the secrets out."""
+def fill(template: str, values: Mapping[str, str], *, shell: bool) -> str:
+    """A command line. `shell` says that a POSIX shell reads it."""
 
-    def value_of(match: re.Match[str]) -> str:
-        name = match[2]
-        if not name or (hide and name.startswith(SECRET)):
-            return match[1] or match[0]
-        if not name.startswith(SECRET) and name not in values:
-            raise BadInput(f"{{{name}}} has no value; add '{name}' to the plan's sweep")
-        value = secret(name.removeprefix(SECRET)) if name.startswith(SECRET) else values[name]
-        if _PLAIN.fullmatch(value):
+    def word(match: re.Match[str]) -> str:
+        if not match[2]:
+            return match[1]
+        if _PLAIN.fullmatch(value := _value(match[2], values)):
             return value
         # Quoting holds only where exactly one shell reads the word.
         before = _CLOSED_QUOTES.sub("_", template[: match.start()])
-        if shell and value.isprintable() and not _READ_AGAIN.search(before):
+        if shell and not _READ_AGAIN.search(before):
             return shlex.quote(value)
-        shown = "" if name.startswith(SECRET) else f" is {value!r}, which"
+        shown = "" if match[2].startswith(SECRET) else f" is {value!r}, which"
         raise BadInput(
-            f"{{{name}}}{shown} cannot be quoted safely in '{template}'; use only letters, "
-            "digits and . , : + = @ / - _, or move it out of the quotes in a shell command"
+            f"{match[0]}{shown} cannot be quoted safely in `{template}`; keep to letters, digits "
+            "and . , : + = @ / - _, or make it a bare word of a plain shell command"
         )
 
-    return _PLACEHOLDER.sub(value_of, template)
+    return _PLACEHOLDER.sub(word, template)
+
+
+def fill_text(template: str, values: Mapping[str, str], *, hide: bool = False) -> str:
+    """Text that no shell reads. `hide` leaves the secrets out."""
+
+    def text(match: re.Match[str]) -> str:
+        if not match[2] or (hide and match[2].startswith(SECRET)):
+            return match[1] or match[0]
+        return _value(match[2], values)
+
+    return _PLACEHOLDER.sub(text, template)
+
+
+def _value(name: str, values: Mapping[str, str]) -> str:
+    value = secret(name.removeprefix(SECRET)) if name.startswith(SECRET) else values.get(name)
+    if value is None:
+        raise BadInput(f"{{{name}}} has no value; add '{name}' to the plan's sweep")
+    if not value.isprintable():
+        raise BadInput(f"the value of {{{name}}} holds a control character; remove it")
+    return value
 
 
 def channel_number(frequency_mhz: float) -> int:
@@ -83,4 +99,13 @@ def channel_values(channel: Channel) -> dict[str, str]:
         "channel2": str(channel_number(second_mhz[0])) if second_mhz else "0",
         "primary_mhz": f"{primary_mhz(channel):g}",
         "primary_channel": str(channel_number(primary_mhz(channel))),
+    }
+
+
+def port_values(ports: Sequence[int], segment: int | None) -> dict[str, str]:
+    return {
+        "ports": ",".join(map(str, ports)),
+        "port": str(ports[0]),
+        "port_mask": str(sum(1 << (port - 1) for port in set(ports))),
+        "segment": "0" if segment is None else str(segment + 1),
     }

@@ -20,9 +20,10 @@ _ALC_RUNAWAY_DB = 10.0  # the levelling loop chases the mean of sparse pulses
 class VectorGenerator(CwGenerator):
     def __init__(self, world: World, outlet: Outlet, maker: str, model: str) -> None:
         self.files: dict[str, bytes] = {}
+        self.stated_rms: dict[str, float] = {}  # in headers, where those are files of their own
         super().__init__(world, outlet, maker, model)
         self.on("MMEMory:DATA[:UNPRotected]", self._store)
-        self.on("MMEMory:DELete", lambda given: self.files.pop(self._known(given.text())) and None)
+        self.on("MMEMory:DELete", self._delete)
 
     def reset(self) -> None:
         super().reset()
@@ -79,9 +80,14 @@ class VectorGenerator(CwGenerator):
 
     def _store(self, arguments: Arguments) -> None:
         name, data = arguments.text(), arguments.block()
-        if sum(len(kept) for each, kept in self.files.items() if each != name) > _MEMORY_BYTES:
+        others = sum(len(kept) for each, kept in self.files.items() if each != name)
+        if others + len(data) > _MEMORY_BYTES:
             raise ScpiError(-225)
         self.files[name] = data
+        self.stated_rms.pop(name, None)
+
+    def _delete(self, arguments: Arguments) -> None:
+        del self.files[self._known(arguments.text())]
 
     def _known(self, name: str) -> str:
         if name not in self.files:
@@ -102,6 +108,8 @@ class KeysightVector(VectorGenerator):
         self.word(f"{arb}:TRIGger:TYPE", "trigger_type", "CONTinuous", "SINGle")
         self.word(f"{arb}:TRIGger[:SOURce]", "trigger_source", "KEY", "BUS", "EXT")
         self.word(f"{arb}:RETRigger", "retrigger", "ON", "OFF", "IMMediate")
+        self.word(f"{arb}:TRIGger:TYPE:CONTinuous[:TYPE]", "continuous_type", "FREE")
+        self.on(f"{arb}:HEADer:RMS", self._state_rms)
         self.flag("[:SOURce]:POWer:ALC[:STATe]", "alc")
         self.on("*TRG", self._bus_trigger)
 
@@ -110,6 +118,7 @@ class KeysightVector(VectorGenerator):
         self.rate_hz = 125e6  # no file holds one, so it lingers
         self.scaling_pct = 70.0
         self.trigger_type, self.trigger_source, self.retrigger = "CONT", "EXT", "ON"
+        self.continuous_type = "FREE"
         self.alc = True
 
     @property
@@ -120,9 +129,16 @@ class KeysightVector(VectorGenerator):
         return read_keysight(data)
 
     def playing(self, file: ArbFile) -> tuple[Waveform, float]:
+        """The header's RMS leaves at the set level. Without one it takes the whole file's."""
         waveform = replace(file.waveform, rate_hz=self.rate_hz)
-        level_dbm = self.level_dbm + 20 * math.log10(self.scaling_pct / 100)
+        energy = sum(np.vdot(each.samples, each.samples).real for each in waveform.snippets)
+        rms = self.stated_rms.get(self.name) or math.sqrt(energy / waveform.length) or 1.0
+        level_dbm = self.level_dbm - 20 * math.log10(rms)
         return waveform, level_dbm + (_ALC_RUNAWAY_DB if self.alc and not _tone(waveform) else 0)
+
+    def _state_rms(self, arguments: Arguments) -> None:
+        name = self._known(arguments.text())
+        self.stated_rms[name] = arguments.number("", 0, math.sqrt(2))
 
     def _bus_trigger(self, _: Arguments) -> None:
         busy = self.world.now_s < self.plays_until_s
@@ -142,12 +158,14 @@ class RsVector(VectorGenerator):
         self.word(f"{arb}:TRIGger:SOURce", "trigger_source", "INTernal", "EXTernal")
         self.word(f"{arb}:TRIGger:SLUNit", "length_unit", "SEQuence", "SAMPle")
         self.ranged(f"{arb}:TRIGger:SLENgth", "length", "", (1, 2**32))
+        self.flag("[:SOURce#]:IQ:STATe", "modulation")
         self.on(f"{arb}:CLOCk?", lambda _: self.file.waveform.rate_hz if self.file else 1e6)
         self.on(f"{arb}:TRIGger:EXECute", self._execute)
         self.on(f"{arb}:TRIGger:RMODe?", self._running)
 
     def reset(self) -> None:
         super().reset()
+        self.modulation = False
         self.sequence, self.trigger_source = "AUTO", "INT"
         self.length_unit, self.length = "SAMP", 1.0
 
@@ -164,6 +182,10 @@ class RsVector(VectorGenerator):
     def playing(self, file: ArbFile) -> tuple[Waveform, float]:
         """The RMS that the file states leaves at the set level, true or not."""
         return file.waveform, self.level_dbm + file.rms_offset_db
+
+    def switch_arb(self, arguments: Arguments) -> None:
+        super().switch_arb(arguments)
+        self.change("modulation", self.arb)  # the I/Q modulator follows the baseband
 
     def _execute(self, _: Arguments) -> None:
         if self.trigger_source != "INT" or not self.file:

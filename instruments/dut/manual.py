@@ -1,0 +1,93 @@
+"""A DUT that a person sets by hand."""
+
+from collections.abc import Mapping, Sequence
+
+from instruments.channel import Channel
+from instruments.dut.template import channel_number
+from instruments.errors import DutError
+from instruments.roles import DutAbility, Identity, Operator
+
+
+def described(channel: Channel) -> str:
+    numbers = "+".join(str(channel_number(each)) for each in channel.centres_mhz)
+    return f"{channel} (channel {numbers})"
+
+
+class ManualDut:
+    """It asks only for what does not hold already."""
+
+    abilities: frozenset[DutAbility] = frozenset(
+        {"transmit", "carrier", "receive", "operate", "tpc", "power-cycle"}
+    )
+    manual = True
+
+    def __init__(self, operator: Operator, identity: Identity) -> None:
+        self.identity = identity
+        self._operator = operator
+        self._name = f"DUT {identity.serial}".strip()
+        self._settings = ""
+        self._doing: str | None = None
+        self._reduced = False
+
+    def set_variables(self, variables: Mapping[str, str]) -> None:
+        listed = ", ".join(f"{name} = {value}" for name, value in variables.items())
+        self._settings = f", with {listed}" if listed else ""
+
+    def transmit(
+        self,
+        channel: Channel,
+        ports: Sequence[int],
+        *,
+        carrier: bool = False,
+        segment: int | None = None,
+    ) -> None:
+        signal = "an unmodulated carrier" if carrier else "the PN9 test pattern"
+        half = "" if segment is None else f", in the {channel.centres_mhz[segment]:g} MHz half only"
+        outputs = f"port{'s' * (len(ports) > 1)} {', '.join(map(str, ports))}"
+        self._have(f"send {signal} on {described(channel)}{half}, from {outputs}{self._settings}.")
+
+    def receive(self, channel: Channel) -> None:
+        self._have(f"receive on {described(channel)} without sending{self._settings}.")
+
+    def operate(self, channel: Channel) -> None:
+        self._doing = self._doing and ""  # each start is a new one
+        self._have(
+            f"start normal operation on {described(channel)}{self._settings}. Restart it, so that "
+            "it remembers no radar, and do not wait for it to come up."
+        )
+
+    def reduce_power(self, reduced: bool) -> None:
+        if reduced != self._reduced:
+            self._tell("reduce its power by TPC." if reduced else "go back to full power.")
+            self._reduced = reduced
+
+    def detect_only(self, on: bool) -> None:
+        if on:
+            raise DutError(f"{self._name}: detect-only mode needs a `control` in its file")
+
+    def radar_reports(self) -> int:
+        raise DutError(f"{self._name}: a radar log needs a `control` in its file")
+
+    def stop(self) -> None:
+        if self._doing is None:
+            self.reduce_power(False)
+            return
+        self._tell(f"stop sending{', and go back to full power' * self._reduced}.")
+        self._doing, self._reduced = None, False
+
+    def power_cycle(self) -> None:
+        self._tell("switch it off and on again, and wait until it has started.")
+        self._doing, self._reduced = None, False
+
+    def close(self) -> None:
+        pass
+
+    def _have(self, doing: str) -> None:
+        if doing != self._doing:
+            # If the question is cut short, the operator may have done it all the same.
+            self._doing = "" if self._operator.present else self._doing
+            self._tell(doing)
+            self._doing = doing
+
+    def _tell(self, what: str) -> None:
+        self._operator.instruct(f"{self._name}: {what}")

@@ -1,0 +1,196 @@
+"""What every way of running a command line offers, and the way on the bench's own computer."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+MAX_OUTPUT_BYTES = 4 * 2**20
+_KEPT_LINES = 100_000
+_ESCAPES = re.compile(r"\x1b\[[0-?]*[ -/]*[@-~]|[\r\0]")
+
+
+class ControlError(Exception):
+    """A link or a command failed. Whoever knows whose fault that is raises the right error."""
+
+
+class LinkLost(ControlError):
+    """The command was sent, and no end of it was seen."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    status: int
+    output: str  # standard output and standard error
+
+
+def as_text(data: bytes) -> str:
+    return _ESCAPES.sub("", data.decode("utf-8", "replace"))
+
+
+class Stream:
+    """The lines of something that keeps printing. A thread reads them, so that it never blocks."""
+
+    def __init__(
+        self, read: Callable[[], bytes], write: Callable[[bytes], object], end: Callable[[], object]
+    ) -> None:
+        """`read` gives no bytes at the end, which `end` brings about."""
+        self.ended = False
+        self.overflowed = False
+        self.unfinished = b""  # the start of a line, such as a prompt
+        self._write, self._end = write, end
+        self._lines: deque[str] = deque(maxlen=_KEPT_LINES)
+        self._changed = threading.Condition()
+        self._reader = threading.Thread(target=self._pump, args=(read,), daemon=True)
+        self._reader.start()
+
+    def take(self, wait_s: float = 0.0) -> list[str]:
+        """The lines since the last call. If there are none, it waits that long for any news."""
+        with self._changed:
+            if wait_s > 0 and not (self._lines or self.ended):
+                self._changed.wait(wait_s)
+            lines = list(self._lines)
+            self._lines.clear()
+        return lines
+
+    def take_until(self, pattern: str, timeout_s: float) -> list[str]:
+        """The lines so far, once one of them matches."""
+        deadline = time.monotonic() + timeout_s
+        lines: list[str] = []
+        while True:
+            ended = self.ended
+            lines += (news := self.take(min(deadline - time.monotonic(), 0.25)))
+            if any(re.search(pattern, line) for line in news):
+                return lines
+            if ended or time.monotonic() > deadline:
+                raise LinkLost("it ended" if ended else f"no answer within {timeout_s:g} s")
+
+    def await_prompt(self, prompt: str, timeout_s: float) -> None:
+        with self._changed:
+            self._changed.wait_for(
+                lambda: self.ended or prompt in as_text(self.unfinished), timeout_s
+            )
+
+    def write(self, text: str) -> None:
+        try:
+            self._write(text.encode())
+        except OSError as error:
+            raise LinkLost(f"the link is lost: {error.strerror or error}") from error
+
+    def close(self) -> None:
+        end, self._end = self._end, lambda: None
+        with suppress(OSError, EOFError):
+            end()
+        self._reader.join(1.0)
+
+    def _pump(self, read: Callable[[], bytes]) -> None:
+        # A port that is closed under its reader raises errors of any kind.
+        with suppress(Exception):
+            while data := read():
+                *lines, rest = (self.unfinished + data).split(b"\n")
+                with self._changed:
+                    self.overflowed |= len(self._lines) + len(lines) > _KEPT_LINES
+                    self._lines.extend(map(as_text, lines))
+                    self.unfinished = rest[-MAX_OUTPUT_BYTES:]
+                    self._changed.notify_all()
+        with self._changed:
+            self._lines.extend([as_text(self.unfinished)] if self.unfinished else [])
+            self.ended = True
+            self._changed.notify_all()
+
+
+class Shell(Protocol):
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def posix(self) -> bool:
+        """Whether a POSIX shell reads the commands."""
+
+    def run(self, command: str, timeout_s: float) -> Outcome: ...
+
+    def start(self, command: str, timeout_s: float) -> Stream:
+        """Leave a command running on a terminal, so that it prints at once and ends with us."""
+
+    def close(self) -> None:
+        """Let go of the link. The next command opens it again."""
+
+
+class LocalShell:
+    name = "local"
+    posix = os.name == "posix"
+
+    def __init__(self, folder: Path | None = None) -> None:
+        self._folder = folder if folder and folder.is_dir() else None
+
+    def run(self, command: str, timeout_s: float) -> Outcome:
+        # A file, since a daemon that the command leaves behind would hold a pipe open.
+        with tempfile.TemporaryFile() as output:
+            process = self._spawn(command, subprocess.DEVNULL, output.fileno())
+            try:
+                status = process.wait(timeout_s)
+            except subprocess.TimeoutExpired:
+                raise LinkLost(f"it did not end within {timeout_s:g} s") from None
+            finally:
+                if process.returncode is None:
+                    _kill(process)
+            output.seek(max(0, output.seek(0, os.SEEK_END) - MAX_OUTPUT_BYTES))
+            return Outcome(status, as_text(output.read()))
+
+    def start(self, command: str, timeout_s: float) -> Stream:
+        if sys.platform == "win32":
+            far_end, near_end = reversed(os.pipe())
+            process = self._spawn(command, subprocess.DEVNULL, far_end)
+        else:
+            near_end, far_end = os.openpty()
+            # Opened by name it becomes the session's terminal, which hangs up if we are killed.
+            process = self._spawn(f"exec <>{os.ttyname(far_end)}\n{command}", far_end, far_end)
+        os.close(far_end)
+
+        def end() -> None:
+            _kill(process)
+            stream.take(0.5)
+            os.close(near_end)
+
+        stream = Stream(
+            lambda: os.read(near_end, 65536), lambda data: os.write(near_end, data), end
+        )
+        return stream
+
+    def close(self) -> None:
+        pass
+
+    def _spawn(self, command: str, stdin: int, stdout: int) -> subprocess.Popen[bytes]:
+        try:
+            return subprocess.Popen(
+                command,
+                shell=True,
+                stdin=stdin,
+                stdout=stdout,
+                stderr=stdout,
+                cwd=self._folder,
+                start_new_session=True,
+            )
+        except (OSError, ValueError) as error:
+            raise ControlError(f"it cannot be started: {error}") from error
+
+
+def _kill(process: subprocess.Popen[bytes]) -> None:
+    """End a process of ours with all that it started."""
+    if sys.platform == "win32":
+        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
+    else:
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(2.0)
