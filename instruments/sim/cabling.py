@@ -28,7 +28,7 @@ PADS_DB = {
     "analyser": 14.0,
     "receiver": 1.0,
     "power_meter": 24.0,
-    "counter": 21.0,
+    "counter": 13.0,
     "combined": 26.0,
     "link": 25.0,
     "radiated": 1.0,
@@ -36,8 +36,10 @@ PADS_DB = {
     "radar": 48.0,
     "radar_monitor": 40.0,
     "generator_monitor": 48.0,  # what leaks to the analyser; no bench file states it
+    "reference": 1.5,  # the cable that an operator calibrates with
 }
-PORTLESS = ("combined", "radiated", "radar_monitor", "generator_monitor")
+_UNSTATED = ("generator_monitor", "reference")
+PORTLESS = ("combined", "radiated", "radar_monitor", *_UNSTATED)
 _PORT_DB = (0.0, 0.9, 0.4, 1.3, 0.7, 1.6, 0.2, 1.1)
 _CABLE_MHZ = np.array([0.009, 1000, 3000, 7000, 14000, 26500, 110000])
 _CABLE_DB = np.array([0.1, 0.6, 1.1, 1.7, 2.5, 3.5, 8.0])
@@ -70,7 +72,7 @@ def stated_paths() -> dict[str, Any]:
             else [table(path, port) for port in range(1, MAX_PORTS + 1)]
         }
         for path in PADS_DB
-        if path != "generator_monitor"
+        if path not in _UNSTATED
     }
     paths["radiated"] |= {"antenna_gain_dbi": HORN_GAIN_DBI, "distance_m": DISTANCE_M}
     return paths

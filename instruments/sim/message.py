@@ -25,6 +25,7 @@ _ERRORS = {
     -256: "File name not found",
     -310: "System error",
     -350: "Queue overflow",
+    321: "Measurement timeout occurred",
 }
 _SUFFIXES = {
     "HZ": {"HZ": 1.0, "KHZ": 1e3, "MHZ": 1e6, "GHZ": 1e9},

@@ -22,7 +22,7 @@ class Truths(FileModel):
     spreading_mhz: PositiveFloat | None = Field(None, description="90 % width, in place of obw_mhz")
     burst_ms: PositiveFloat = 2.0
     duty: float = Field(0.9, gt=0, le=1, description="Share of time sending in test mode")
-    dwell_ms: PositiveFloat = Field(10.0, description="A hopper's stay on one frequency")
+    dwell_ms: PositiveFloat = Field(2.5, description="A hopper's stay on one frequency")
     hops: int | None = Field(None, ge=1, le=1000, description="How many frequencies it hops over")
     aclr_db: float | None = Field(None, ge=10, le=120, description="The next is 20 dB lower still")
     spurs: tuple[Spur, ...] = Field((), description="Tones inside the burst")

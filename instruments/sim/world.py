@@ -5,7 +5,7 @@ import math
 import threading
 from collections import Counter, deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -42,6 +42,9 @@ class Signal:
     level_dbm: float  # of the carrier, or of a sample of magnitude 1
     waveform: Waveform | None = None  # None for a carrier
 
+    def shifted(self, seconds: float) -> "Signal":
+        return replace(self, start_s=self.start_s + seconds, stop_s=self.stop_s + seconds)
+
 
 class World:
     """Every SCPI message is handled under `lock`, so nothing else here needs one."""
@@ -51,8 +54,9 @@ class World:
         self.instrument_errors = instrument_errors
         self.lock = threading.RLock()
         self.label = ""
+        self.marks = 0
         self.connection = Connection()
-        self.table_deg = 0.0
+        self.table_move = (0.0, 0.0), (0.0, 0.0)  # the turntable's last one: times, and angles
         self.signals: deque[Signal] = deque(maxlen=_KEPT_SIGNALS)
         # Each is called after the connection or a signal has changed.
         self.listeners: list[Callable[[], None]] = []
@@ -65,6 +69,10 @@ class World:
     @property
     def now_s(self) -> float:
         return self._now_ns / 1e9
+
+    @property
+    def table_deg(self) -> float:
+        return float(np.interp(self.now_s, *self.table_move))
 
     @property
     def spent_s(self) -> dict[str, float]:
@@ -88,6 +96,7 @@ class World:
     def mark(self, label: str) -> None:
         """Start a step or trial. One that is repeated draws the same numbers again."""
         self.label = label
+        self.marks += 1
         self._counts.clear()
 
     def rng(self, *key: object) -> np.random.Generator:

@@ -1,0 +1,83 @@
+"""The whole simulated lab, served on loopback, and the bench file that describes it."""
+
+from collections.abc import Sequence
+from typing import Any, Self
+
+from instruments.sim import cabling
+from instruments.sim.analyser_dialects import ANALYSERS
+from instruments.sim.counter import Counter
+from instruments.sim.faults import Faults
+from instruments.sim.fixtures import Clock, Switch, Turntable
+from instruments.sim.meter import METERS
+from instruments.sim.scene import Air
+from instruments.sim.scpi import ScpiDevice
+from instruments.sim.server import HOST, Server
+from instruments.sim.settings import LabSettings, SimulatedDut
+from instruments.sim.stage import Stage
+from instruments.sim.transmitter import Transmitter
+from instruments.sim.world import World
+
+__all__ = ["Lab", "SimulatedDut"]
+
+_PATIENT_S = 20.0  # without injected faults a late reply means only a busy machine
+_SHORT_S = 0.05
+
+
+class Lab:
+    """A context manager. `world.spent_s` tells what the virtual time went on."""
+
+    def __init__(self, settings: LabSettings, duts: Sequence[SimulatedDut], seed: int) -> None:
+        self.settings = settings
+        self.world = world = World(seed, instrument_errors=settings.instrument_errors)
+        transmitters = [Transmitter(dut) for dut in duts]
+        stage = Stage(world, settings, duts)
+        air = Air(world, transmitters, stage.stations)
+        self._switch = Switch(world, [dut.declared.get("serial", "") for dut in duts])
+        self.devices: dict[str, ScpiDevice] = {
+            "clock": Clock(world),
+            "analyser": ANALYSERS[settings.dialect](air, settings.analyser_max_ghz * 1e9),
+            "switch": self._switch,
+            "turntable": Turntable(world),
+            **stage.devices,
+        }
+        if settings.power_meter:
+            self.devices["power_meter"] = METERS[settings.dialect](air)
+        if settings.counter:
+            self.devices["counter"] = Counter(air)
+        self._server: Server | None = None
+
+    def __enter__(self) -> Self:
+        self._server = Server(self.devices, Faults(self.settings.fault_rate, self.world.seed))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._server:
+            self._server.close()
+        self._server = None
+
+    def address(self, role: str) -> tuple[str, int]:
+        if not self._server:
+            raise RuntimeError("the lab is served only inside its `with` block")
+        return HOST, self._server.ports[role]
+
+    def bench(self) -> dict[str, Any]:
+        """The mapping of a whole bench file."""
+        settings = self.settings
+        timeout_s = settings.timeout_s or (_SHORT_S if settings.fault_rate else _PATIENT_S)
+        # No sweep takes real time here, so no wait need follow a sweep's length.
+        waits = {"timeout_s": timeout_s, "max_wait_s": timeout_s}
+        instruments: dict[str, dict[str, Any]] = {
+            role: {"visa": "TCPIP0::{}::{}::SOCKET".format(*self.address(role))} | waits
+            for role in self.devices
+        }
+        instruments["switch"] |= {"dialect": "scpi", "settle_s": 0, "routes": self._switch.rules()}
+        paths = cabling.stated_paths()
+        for absent in {"power_meter", "counter"} - instruments.keys():
+            del paths[absent]
+        return {
+            "name": "Simulated bench",
+            "enclosure": "chamber",
+            "accuracy": dict(cabling.ACCURACY),
+            "instruments": instruments,
+            "paths": paths,
+        }
