@@ -44,6 +44,7 @@ class ScpiDevice:
     A part that does not speak SCPI overrides `respond`.
     """
 
+    greeting = b""  # sent to each new connection
     terminator = b"\n"
 
     def __init__(self, world: World, maker: str, model: str, firmware: str = "1.0") -> None:

@@ -6,6 +6,7 @@ import selectors
 import socket
 import threading
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from instruments.sim.faults import GARBAGE, Fault, Faults
@@ -80,6 +81,8 @@ class Server:
         self._selector.register(connection, selectors.EVENT_READ, client)
         with device.world.lock:
             device.interrupted()
+        with suppress(OSError):  # which the next read meets again
+            connection.sendall(device.greeting)
 
     def _listen(self, client: _Client) -> None:
         try:
