@@ -1,5 +1,6 @@
 """The sweep and the reading that occupied bandwidth and spreading bandwidth share."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from instruments.channel import Channel
@@ -10,7 +11,7 @@ from procedures.analysis.width import Band, occupied_band, width_scatter_hz
 from procedures.device import Device
 from procedures.probe.ranging import points_at_least, rbw_at_most
 from procedures.probe.tap import Tap
-from procedures.results import Limit, Marker
+from procedures.results import Detail, Limit, Marker, Measurement
 from procedures.rig import Accuracy
 from procedures.rules.limits import SegmentLimits
 from procedures.uncertainty import Budget, normal, rectangular
@@ -18,7 +19,7 @@ from procedures.uncertainty import Budget, normal, rectangular
 _LEAST_SPAN, _MOST_SPAN = 2.0, 3.5  # times the limit
 _MOST_RBW = 0.01  # of the limit
 _AVERAGES = 5  # of a continuous signal
-_SAMPLES = 50  # independent ones in each point of a sweep
+_SAMPLES = 100  # independent ones in each point
 _ROUNDING = 0.005  # what a file's printed settings may be off by
 
 
@@ -27,6 +28,10 @@ class Width:
     spectrum: Spectrum
     band: Band
     share: float
+
+    @classmethod
+    def of(cls, spectrum: Spectrum, share: float) -> "Width":
+        return cls(spectrum, occupied_band(spectrum, share), share)
 
     @property
     def mhz(self) -> float:
@@ -66,12 +71,12 @@ def settings_for(device: Device, limits: SegmentLimits) -> Sweep:
     return Sweep(centre_hz, span_hz, rbw_hz, points_at_least(span_hz / rbw_hz), vbw_hz=rbw_hz)
 
 
-def sweep(tap: Tap, settings: Sweep) -> Spectrum:
+def sweep(tap: Tap, settings: Sweep, samples: int = _SAMPLES) -> Spectrum:
     """A burst in every point, or the average of several sweeps where there are no bursts."""
     tap.require_calibrated(settings.start_hz, settings.stop_hz)
     if tap.timing.continuous:
         settings = replace(settings, mode="average", count=_AVERAGES)
-    return tap.paced_spectrum(settings, _SAMPLES / settings.rbw_hz)
+    return tap.paced_spectrum(settings, samples / settings.count / settings.rbw_hz)
 
 
 def width_of(spectrum: Spectrum, share: float, device: Device, limits: SegmentLimits) -> Width:
@@ -79,7 +84,7 @@ def width_of(spectrum: Spectrum, share: float, device: Device, limits: SegmentLi
     confirm_channel(spectrum, device, limits.channel)
     centre_hz = nominal_band(device, limits.channel).centre_hz
     used = spectrum.between(*Band.around(centre_hz, _MOST_SPAN * limit_hz(limits)))
-    return Width(used, occupied_band(used, share), share)
+    return Width.of(used, share)
 
 
 def trace_doubt(spectrum: Spectrum, device: Device, limits: SegmentLimits) -> str | None:
@@ -101,6 +106,15 @@ def trace_doubt(spectrum: Spectrum, device: Device, limits: SegmentLimits) -> st
     if spectrum.bin_hz > 2 * widest_hz:
         faults.append(f"points {spectrum.bin_hz / 1e3:.4g} kHz apart are too few to place an edge")
     return "; ".join(faults) or None
+
+
+def port_widths(
+    name: str, widths: Sequence[Width], accuracy: Accuracy, **where: Detail
+) -> Iterator[Measurement]:
+    """Each port's own width, where there are several."""
+    for width in sorted(widths, key=lambda width: width.spectrum.label) if len(widths) > 1 else ():
+        details = width.spectrum.details | where
+        yield width.budget_mhz(accuracy).inform(name, width.mhz, "MHz", **details)
 
 
 def segment_details(channel: Channel, segment: Channel) -> dict[str, float]:

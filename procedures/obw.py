@@ -53,10 +53,7 @@ def judge(
     edges = {"low_mhz": widest.band.low_hz / 1e6, "high_mhz": widest.band.high_hz / 1e6}
     budget = widest.budget_mhz(accuracy)
     yield budget.judge("obw", widest.mhz, own.obw, doubt=doubt, **edges, **where)
-    if len(widths) > 1:
-        for width in sorted(widths, key=lambda width: width.spectrum.label):
-            budget, details = width.budget_mhz(accuracy), width.spectrum.details
-            yield budget.inform("port_obw", width.mhz, "MHz", **details, **where)
+    yield from bandwidth.port_widths("port_obw", widths, accuracy, **where)
     shown = [width.spectrum for width in widths]
     yield spectrum_figure(f"Occupied bandwidth, {segment}", shown, widest.markers)
 

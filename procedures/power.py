@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from instruments.channel import Channel
 from instruments.errors import BadInput
+from procedures.analysis.bursts import Timing
 from procedures.analysis.density import REFERENCE_HZ, peak_density
 from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.spectrum import Spectrum, add_ports, range_text
@@ -39,6 +40,7 @@ class _Sum:
 
 def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
     device, limits = case.device, case.limits
+    yield from map(Note, limits.notes)
     meter = rig.has("power_meter") and not device.radiated
     meter_method = limits.in_2g4 and device.modulation in ("fh", "other")
     if meter_method and not meter:
@@ -115,7 +117,7 @@ def _shares(spectra: Sequence[Spectrum], duty: float) -> list[PortPower]:
         PortPower(
             spectrum,
             common._replace(density_mw_mhz=common.density_mw_mhz * part / sum(parts)),
-            duty,
+            Timing(duty),
             scatter_db,
         )
         for spectrum, part in zip(spectra, parts, strict=True)
@@ -171,7 +173,7 @@ def _judge(
             ("port_total", alone.total_mw, "mW"),
         ):
             yield budget_db.of_power(value).inform(name, value, unit, **details)
-    yield Measurement("duty", 100 * ports[0].duty, "%", details=where)
+    yield Measurement("duty", 100 * ports[0].timing.duty, "%", details=where)
     yield _figure(groups, segment)
 
 

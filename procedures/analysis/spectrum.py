@@ -1,5 +1,6 @@
 """A spectrum at the DUT's port, and the power in it. All sums are in watts."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -74,7 +75,7 @@ class Spectrum:
         bends_db = np.abs(np.diff(levels_dbm, 2))[near_top]
         if len(bends_db) < 10:
             return 0.0
-        return float(np.nanmedian(bends_db)) * _DEVIATIONS_PER_MEDIAN / np.sqrt(6).item()
+        return float(np.nanmedian(bends_db)) * _DEVIATIONS_PER_MEDIAN / math.sqrt(6)
 
     def covers(self, start_hz: float, stop_hz: float) -> bool:
         edges_hz = self.edges_hz

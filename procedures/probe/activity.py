@@ -43,10 +43,14 @@ def zero_span(tap: Tap, segment: Channel, duration_s: float, points: int = _POIN
 
 
 def look(
-    tap: Tap, segment: Channel, duration_s: float = LOOK_S, weakest_db: float = _WEAKEST_DB
+    tap: Tap,
+    segment: Channel,
+    duration_s: float = LOOK_S,
+    weakest_db: float = _WEAKEST_DB,
+    points: int = _POINTS,
 ) -> Activity | None:
     """Watch once. None where there is only noise, or a level `weakest_db` under the rating."""
-    trace = tap.trace(zero_span(tap, segment, duration_s))
+    trace = tap.trace(zero_span(tap, segment, duration_s, points))
     bursts = find_bursts(trace)
     level_dbm = bursts.level_dbm + tap.loss_db(trace.settings.centre_hz)
     device = tap.rig.wiring.device

@@ -1,5 +1,7 @@
 """A link between the DUT and the companion, in normal operation."""
 
+from collections.abc import Sequence
+
 from instruments.channel import Channel
 from instruments.errors import InstrumentError
 from procedures.probe.activity import Activity, look
@@ -21,6 +23,17 @@ def start_link(tap: Tap, channel: Channel, rate_mbps: float | None = None) -> Ac
     tap.rig.dut.operate(channel)
     tap.rig.companion.join(channel)
     return await_traffic(tap, channel, rate_mbps)
+
+
+def link_on_any(taps: Sequence[Tap], channel: Channel) -> tuple[Tap, Activity]:
+    """`start_link` under full traffic, in the second polarisation where the first shows none."""
+    try:
+        return taps[0], start_link(taps[0], channel)
+    except NotMeasured:
+        if len(taps) == 1:
+            raise
+    taps[1].connect()
+    return taps[1], await_traffic(taps[1], channel, wait_s=2 * _ASK_AGAIN_S)
 
 
 def await_traffic(

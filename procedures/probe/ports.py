@@ -55,14 +55,14 @@ def positions(
         alone = port is not None and (device.diversity or device.radiated)
         sending = (port,) if port and alone else device.all_ports
         group = port if port and device.diversity else 0
-        taps = [Tap(rig, path, port, expected_dbm, each, group) for each in _polarisations(rig)]
+        taps = [Tap(rig, path, port, expected_dbm, each, group) for each in polarisations(rig)]
         if sender:
             for tap in taps:
                 tap.start_sending, tap.carrier = partial(sender.send, sending), sender.carrier
         yield taps
 
 
-def _polarisations(rig: Rig) -> tuple[Polarisation | None, ...]:
+def polarisations(rig: Rig) -> tuple[Polarisation | None, ...]:
     if not rig.wiring.device.radiated:
         return (None,)
     return ("H", "V") if rig.connected and rig.connected.polarisation == "H" else ("V", "H")

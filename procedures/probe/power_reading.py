@@ -7,7 +7,7 @@ import numpy as np
 
 from instruments.channel import Channel
 from instruments.trace import Sweep
-from procedures.analysis.bursts import find_bursts, mean_dbm
+from procedures.analysis.bursts import Timing, find_bursts, mean_dbm
 from procedures.analysis.density import REFERENCE_HZ, Peak, peak_density
 from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.spectrum import Spectrum, add_ports
@@ -24,6 +24,7 @@ DWELL_S = 0.05  # of sending: 0.02 dB of scatter in 1 MHz
 _POINT_S = 1e-3
 _NARROW_HZ = 3e6  # under this, a 1 MHz filter's shape shows in the reading
 _PEAKS_APART_DB = 0.1
+_HOPPER_SCATTER_DB = 0.05
 _METER_S = 0.05
 _METER_PERIODS = 10
 _JUDGED_METER_PERIODS = 200
@@ -35,7 +36,7 @@ class PortPower:
 
     spectrum: Spectrum
     peak: Peak
-    duty: float
+    timing: Timing
     scatter_db: float
     sweeps: list[Sweep] = field(default_factory=list)  # besides the spectrum's
     meter_mw: float | None = None  # of all segments together
@@ -59,7 +60,7 @@ def read_ports(
     for tap in sending_taps(rig, channel, prove=False):
         powers = [_read(tap, segment) for segment in channel.segments]
         if meter:
-            meter_mw = _meter_mw(tap, channel, powers[0].duty, meter_judged)
+            meter_mw = _meter_mw(tap, channel, powers[0].timing.duty, meter_judged)
             for power in powers:
                 power.meter_mw = meter_mw
         taken.append((tap, powers))
@@ -88,7 +89,7 @@ def _read(tap: Tap, segment: Channel) -> PortPower:
         mean = tap.paced_spectrum(fine, 4 * _POINT_S)
     spectrum = mean.raised(tap.timing.correction_db)
     scatter_db = noise_db(REFERENCE_HZ, DWELL_S)
-    power = PortPower(spectrum, peak_density(spectrum), tap.timing.duty, scatter_db)
+    power = PortPower(spectrum, peak_density(spectrum), tap.timing, scatter_db)
     if spread.width_hz >= _NARROW_HZ:
         _dwell(tap, power, power.peak.at_hz)
     return power
@@ -128,7 +129,9 @@ def _read_hopper(tap: Tap, segment: Channel, mean: Spectrum) -> PortPower:
     burst_mw = from_db(float(np.median(levels_dbm)) + tap.loss_db(settings.centre_hz))
     duty = min(1.0, float(mean.bin_powers_mw.sum()) / burst_mw)
     spectrum = mean.raised(-to_db(duty))
-    return PortPower(spectrum, peak_density(spectrum), duty, 0.05, [trace.settings])
+    return PortPower(
+        spectrum, peak_density(spectrum), Timing(duty), _HOPPER_SCATTER_DB, [trace.settings]
+    )
 
 
 def _meter_mw(tap: Tap, channel: Channel, duty: float, judged: bool) -> float:

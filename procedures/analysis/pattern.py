@@ -1,0 +1,76 @@
+"""An antenna's pattern around one axis, and the elevation that each of its angles stands for."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from instruments.errors import BadInput
+from instruments.files.sources import InputFile
+from instruments.files.table import read_table
+from instruments.trace import Floats
+
+MAIN_LOBE_STEP_DEG = 1.0
+WIDEST_STEP_DEG = 5.0
+MAIN_LOBE_DB = 10.0
+_POINTING_DEG = 0.25  # how far a table may stop from where it was sent
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern:
+    angles_deg: Floats  # rising, from 0 to under 360
+    levels_db: Floats  # against any reference
+
+    @classmethod
+    def of(cls, angles_deg: Floats, levels_db: Floats) -> "Pattern":
+        """Where an angle comes twice, as 0° and 360° do, the higher level is kept."""
+        turned_deg, index = np.unique(np.round(angles_deg, 6) % 360, return_inverse=True)
+        highest_db = np.full(len(turned_deg), -np.inf)
+        np.maximum.at(highest_db, index, levels_db)
+        return cls(turned_deg, highest_db)
+
+    @property
+    def normalised_db(self) -> Floats:
+        return np.asarray(self.levels_db - self.levels_db.max())
+
+    def gap(self) -> str | None:
+        """Why the angles are too far apart for the method, or None."""
+        steps_deg = np.diff(self.angles_deg, append=self.angles_deg[0] + 360)
+        in_lobe = self.normalised_db > -MAIN_LOBE_DB
+        allowed_deg = np.where(in_lobe | np.roll(in_lobe, -1), MAIN_LOBE_STEP_DEG, WIDEST_STEP_DEG)
+        index = int(np.argmax(steps_deg - allowed_deg))
+        if steps_deg[index] <= allowed_deg[index] + 2 * _POINTING_DEG - 1e-9:
+            return None
+        return (
+            f"the pattern has a step of {steps_deg[index]:.4g}° after {self.angles_deg[index]:g}°, "
+            f"where the method allows {allowed_deg[index]:g}°"
+        )
+
+
+def elevations_deg(turned_deg: Floats) -> Floats:
+    """From −90° to 90°, for a turn upwards from the horizon: past the zenith it falls again."""
+    return np.round(90 - np.abs((turned_deg + 90) % 360 - 180), 6)
+
+
+def read_pattern(file: InputFile) -> Pattern:
+    """A table of an angle in degrees and a gain or level in decibels."""
+    table = read_table(file)
+    rows, columns = table.values.shape
+    angle = table.column("angle", "deg", "theta", "elevation", "θ", "角度")
+    level = table.column("gain", "level", "db", "利得", "レベル")
+    if columns == 2 and (angle is None or level is None):
+        angle = angle if angle is not None else 0 if level is None else 1 - level
+        level = 1 - angle
+    if angle is None or level is None or angle == level or rows < 2:
+        raise BadInput(
+            "a pattern needs a row for each angle, in the columns `angle_deg` and `gain_db`",
+            file.name,
+        )
+    angles_deg, levels_db = table.values[:, angle], table.values[:, level]
+    for column, unit in ((angle, "deg"), (level, "db")):
+        if (written := table.unit(column).casefold()) in ("rad", "w", "mw", "v", "lin", "linear"):
+            raise BadInput(f"a column is in '{written}'; convert it to {unit}", file.name)
+    wrong = ~np.isfinite(levels_db) | ~(np.abs(angles_deg) <= 360)
+    if wrong.any():
+        message = "each row needs an angle from -360 to 360 and a level in dB"
+        raise BadInput(message, file.name, int(table.lines[int(wrong.argmax())]))
+    return Pattern.of(angles_deg, levels_db)

@@ -1,0 +1,163 @@
+"""Spreading bandwidth and factor, and a frequency hopper's dwell time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from instruments.channel import Channel
+from instruments.errors import BadInput
+from procedures import bandwidth
+from procedures.analysis.bursts import most_in_window_s
+from procedures.analysis.spectrum import Spectrum
+from procedures.device import Device
+from procedures.figures import spectrum_figure, time_figure, time_series
+from procedures.method import Case, Journal, Method, Needs, NoOptions
+from procedures.probe.activity import look, silence
+from procedures.probe.fitness import bench_doubt
+from procedures.probe.ports import sending_taps
+from procedures.probe.ranging import rbw_at_most
+from procedures.probe.tap import Tap
+from procedures.probe.time_taken import sweeping_s
+from procedures.results import Doubt, Finding, Limit, Shade
+from procedures.rig import Accuracy, Rig
+from procedures.rules.limits import Limits, SegmentLimits, Spreading
+from procedures.uncertainty import Budget, time_budget
+
+SHARE = 0.9
+_LEAST_RBWS = 10  # across the width: a wider filter adds more than 1 % to it
+_ZOOM_RBWS = 40
+_SAMPLES = 400  # a spread spectrum's edges are shallow, and noise moves them far
+
+
+def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
+    (own,), rules = case.limits.segments, case.limits.spreading
+    doubt = bench_doubt(rig, case.channel, bandwidth.limit_hz(own) / 1e6)
+    widths: list[bandwidth.Width] = []
+    dwell: list[Finding] = []
+    for tap in sending_taps(rig, case.channel, both_polarisations=False, prove=False):
+        widths.append(_sweep(tap, case.device, own))
+        # The ports hop together, so the first one shows the dwell of them all.
+        if tap.hopping and rules and rules.dwell and not dwell:
+            dwell = list(_dwell(tap, case, rules, widths[0].mhz, doubt))
+    yield from _judge(widths, case.device, case.limits, rig.accuracy, doubt)
+    yield from dwell
+
+
+def _sweep(tap: Tap, device: Device, own: SegmentLimits) -> bandwidth.Width:
+    """As for the occupied bandwidth, and again closer where the filter would widen the signal."""
+    settings = bandwidth.settings_for(device, own)
+    width = bandwidth.width_of(bandwidth.sweep(tap, settings, _SAMPLES), SHARE, device, own)
+    if width.band.width_hz >= _ZOOM_RBWS * settings.rbw_hz:
+        return width
+    rbw_hz = rbw_at_most(width.band.width_hz / _ZOOM_RBWS)
+    span_hz = min(settings.span_hz, 1000 * rbw_hz)
+    closer = replace(settings, centre_hz=width.band.centre_hz, span_hz=span_hz, points=1001)
+    spectrum = bandwidth.sweep(tap, replace(closer, rbw_hz=rbw_hz, vbw_hz=rbw_hz))
+    return bandwidth.Width.of(spectrum, SHARE)
+
+
+def judge(
+    spectra: Sequence[Spectrum],
+    device: Device,
+    segment: Channel,
+    limits: Limits,
+    accuracy: Accuracy,
+    doubt: str | None = None,
+) -> Iterator[Finding]:
+    """One spectrum for each port. They cannot show a hopper's dwell time."""
+    own = limits.segments[limits.channel.segments.index(segment)]
+    widths = [bandwidth.width_of(each, SHARE, device, own) for each in spectra]
+    for spectrum in spectra:
+        doubt = doubt or bandwidth.trace_doubt(spectrum, device, own)
+    yield from _judge(widths, device, limits, accuracy, doubt)
+    if limits.spreading and limits.spreading.dwell:
+        yield Doubt("the dwell time was not measured: that needs zero span on a live bench")
+
+
+def _judge(
+    widths: Sequence[bandwidth.Width],
+    device: Device,
+    limits: Limits,
+    accuracy: Accuracy,
+    doubt: str | None,
+) -> Iterator[Finding]:
+    """The narrowest port counts."""
+    rules = limits.spreading or Spreading(None, None, None, None, None)
+    narrowest = min(widths, key=lambda width: width.mhz)
+    budget, rbw_hz = narrowest.budget_mhz(accuracy), narrowest.spectrum.rbw_hz
+    if narrowest.band.width_hz < _LEAST_RBWS * rbw_hz:
+        doubt = doubt or f"an RBW of {rbw_hz / 1e3:g} kHz is too wide for so narrow a signal"
+
+    def value(name: str, per_mhz: float, unit: str, limit: Limit | None) -> Finding:
+        scaled, amount = budget.scaled(per_mhz), narrowest.mhz * per_mhz
+        if limit is None:
+            return scaled.inform(name, amount, unit)
+        return scaled.judge(
+            name, amount, limit, doubt=doubt or narrowest.noise_doubt(limit, per_mhz)
+        )
+
+    yield value("spreading_bandwidth", 1.0, "MHz", rules.bandwidth)
+    if device.symbol_rate_mhz:
+        yield value("spreading_factor", 1 / device.symbol_rate_mhz, "", rules.factor)
+    elif rules.factor:
+        yield Doubt("the spreading factor needs the DUT file's `symbol_rate_mhz`")
+    yield from bandwidth.port_widths("port_spreading_bandwidth", widths, accuracy)
+    shown = [width.spectrum for width in widths]
+    yield spectrum_figure(f"Spreading bandwidth, {limits.channel}", shown, narrowest.markers)
+
+
+def _dwell(
+    tap: Tap, case: Case[NoOptions], rules: Spreading, width_mhz: float, doubt: str | None
+) -> Iterator[Finding]:
+    """Zero span on the lowest hop: the longest stay, and the most time there in any window."""
+    window_s = (rules.dwell_window_s or 0.0) * width_mhz / (case.device.symbol_rate_mhz or 1.0)
+    duration_s = max(2.2 * tap.timing.period_s, window_s + 1.2 * tap.timing.period_s)
+    activity = look(tap, case.channel, duration_s, points=100_001)
+    if activity is None:
+        raise silence(tap, case.channel)
+    visits = activity.bursts
+
+    def budget(length_s: float, stays: float = 1.0) -> Budget:
+        return time_budget(tap.rig.accuracy, length_s, visits.bin_s * stays**0.5)
+
+    longest_s = float(visits.lengths_s.max())
+    if rules.dwell:
+        yield budget(longest_s).judge("dwell", longest_s, rules.dwell, doubt=doubt)
+    if rules.dwell_total:
+        total_s = most_in_window_s(visits, window_s)
+        yield budget(total_s, total_s / longest_s).judge(
+            "dwell_total", total_s, rules.dwell_total, doubt=doubt, window_s=window_s
+        )
+    trace = activity.trace
+    at_hz, index = trace.settings.centre_hz, int(visits.lengths_s.argmax())
+    yield time_figure(
+        f"Stays on {at_hz / 1e6:g} MHz",
+        [time_series(tap.label, trace, tap.loss_db(at_hz))],
+        [trace.settings],
+        [Shade("longest", visits.starts_s[index] * 1e3, visits.stops_s[index] * 1e3)],
+    )
+
+
+def _needs(case: Case[NoOptions]) -> Needs:
+    rules = case.limits.spreading
+    if rules and (rules.factor or rules.dwell_total) and case.device.symbol_rate_mhz is None:
+        raise BadInput(
+            "the spreading factor is the spreading bandwidth ÷ the symbol rate: give the DUT's "
+            "`symbol_rate_mhz` (802.11b: 1, or 1.375 with CCK)"
+        )
+    return Needs()
+
+
+def _expected_s(case: Case[NoOptions]) -> float:
+    points = bandwidth.settings_for(case.device, case.limits.segments[0]).points
+    return sweeping_s(case.device, points * (1 if case.device.modulation == "fh" else 3))
+
+
+METHOD = Method(
+    name="spreading",
+    clause=lambda case: "5.1.6.1 (1) イ, オ" if case.limits.in_2g4 else "5.1.6.2 (1) イ, カ",
+    options=NoOptions,
+    measure=measure,
+    expected_s=_expected_s,
+    exemption=lambda case: case.limits.exemption("spreading"),
+    needs=_needs,
+)
