@@ -17,6 +17,7 @@ from instruments.visa.link import PERSISTENT_ATTEMPTS
 
 _RETRACE_S = 0.05  # allowed between one sweep and the next
 _ALIGN_S = 300.0
+_REMEMBERED_SHAPES = 256
 _LEVELS_DBM = (-400.0, 100.0)  # beyond these lie -999, 9.91E37 and most misread bytes
 _READ_BACK = tuple(Headers.model_fields)
 
@@ -38,6 +39,7 @@ class VisaAnalyser(Driver[AnalyserDialect]):
             return float(self.read((self.dialect.top_frequency, replies.number))[0])
 
         headers, limits = self.dialect.headers, self.limits
+        self._automatic_s: dict[object, float] = {}
         self._questions: list[Question] = [
             (getattr(headers, name) + "?", replies.whole if name == "points" else replies.number)
             for name in _READ_BACK
@@ -54,7 +56,7 @@ class VisaAnalyser(Driver[AnalyserDialect]):
     def sweep(self, settings: Sweep) -> Trace:
         def acquire() -> Trace:
             taken = self._set_up(settings)
-            self._run(taken)
+            self._wait(taken, self.dialect.start)
             return self._fetch(taken)
 
         return self.link.retrying(acquire)
@@ -79,7 +81,7 @@ class VisaAnalyser(Driver[AnalyserDialect]):
             if not self._known:
                 # A new connection's *OPC? may not wait for what the old one started.
                 self.clock.sleep(max(armed.ends_s - self.clock.now_s(), 0.0))
-            self.read(("*OPC?", replies.done), busy_s=_busy_s(armed.settings))
+            self._wait(armed.settings)
             if self.link.clears != armed.clears:
                 raise self.refusal("a device clear may have cut the armed sweep short")
             return self._fetch(armed.settings)
@@ -96,10 +98,10 @@ class VisaAnalyser(Driver[AnalyserDialect]):
 
         def count() -> float | None:
             taken = self._set_up(settings)
-            self._run(taken)
+            self._wait(taken, self.dialect.start)
             self._known.pop("setup")  # until the counter is off again
             self.send(filled(counter.on, gate_s=gate_s, resolution_hz=resolution_hz))
-            self._run(taken, extra_s=taken.count / resolution_hz + gate_s)
+            self._wait(taken, self.dialect.start, taken.count / resolution_hz + gate_s)
             counted_hz: float | None = self.read((counter.read, replies.reading))[0]
             self.read(first=counter.off)
             self._known["setup"] = True
@@ -129,17 +131,29 @@ class VisaAnalyser(Driver[AnalyserDialect]):
             return last[1]  # type: ignore[no-any-return]
         self._known.pop("sweep", None)
         wanted = self.dialect.nearest(asked, self.limits)
-        self._send_settings(wanted, last[1] if isinstance(last, tuple) else None)
-        taken = self._as_sweep(wanted, self.read(*self._questions))
-        # A swept trace reads low when it is faster than the automatic time, so never ask for that.
-        if wanted.span_hz and (wanted.sweep_time_s or 0) > (taken.sweep_time_s or 0):
-            self.configure({"sweep_time_s": self._command("sweep_time_s", wanted)})
-            taken = self._as_sweep(wanted, self.read(*self._questions))
+        taken = self._apply(wanted, last[1] if isinstance(last, tuple) else None)
         self._check_taken(wanted, taken)
         self._known["sweep"] = (asked, taken)
         return taken
 
-    def _send_settings(self, wanted: Sweep, before: Sweep | None) -> None:
+    def _apply(self, wanted: Sweep, before: Sweep | None) -> Sweep:
+        """A sweep faster than the automatic time reads low, so that is the least it gets."""
+        shape = (wanted.span_hz, wanted.rbw_hz, wanted.vbw_hz, wanted.points, wanted.detector)
+        wanted_s = wanted.sweep_time_s or 0.0
+        timed = not wanted.span_hz or wanted_s > 1.5 * self._automatic_s.get(shape, math.inf)
+        self._send_settings(wanted, before, timed=timed)
+        taken = self._as_sweep(wanted, self.read(*self._questions))
+        if timed:
+            return taken
+        if len(self._automatic_s) >= _REMEMBERED_SHAPES:
+            self._automatic_s.clear()
+        self._automatic_s[shape] = taken.sweep_time_s or 0.0
+        if wanted_s <= self._automatic_s[shape]:
+            return taken
+        self.configure({"sweep_time_s": self._command("sweep_time_s", wanted)})
+        return self._as_sweep(wanted, self.read(*self._questions))
+
+    def _send_settings(self, wanted: Sweep, before: Sweep | None, *, timed: bool) -> None:
         """In an order in which no setting is ever out of range, or undone by a later one."""
         tuning, level = ["span_hz", "centre_hz"], ["reference_dbm", "attenuation_db"]
         if before and wanted.span_hz > before.span_hz:
@@ -151,8 +165,9 @@ class VisaAnalyser(Driver[AnalyserDialect]):
         mode = wanted.mode if wanted.count > 1 else "write"
         commands["mode"] = filled(self.dialect.modes[mode], count=wanted.count)
         commands["detector"] = self.dialect.detectors[wanted.detector]
-        timed = self._command("sweep_time_s", wanted) if not wanted.span_hz else None
-        commands["sweep_time_s"] = timed or self.dialect.auto_sweep_time
+        commands["sweep_time_s"] = (
+            self._command("sweep_time_s", wanted) if timed else self.dialect.auto_sweep_time
+        )
         for cause, coupled in (
             ("mode", "detector"),
             ("span_hz", "sweep_time_s"),
@@ -183,10 +198,9 @@ class VisaAnalyser(Driver[AnalyserDialect]):
         if min(taken.rbw_hz, taken.points, taken.sweep_time_s or 0) <= 0:
             raise self.link.fault(f"the settings that it reads back make no sense: {taken}")
 
-    def _run(self, taken: Sweep, extra_s: float = 0.0) -> None:
-        self.read(
-            ("*OPC?", replies.done), first=self.dialect.start, busy_s=_busy_s(taken) + extra_s
-        )
+    def _wait(self, taken: Sweep, start: str = "", extra_s: float = 0.0) -> None:
+        busy_s = taken.count * ((taken.sweep_time_s or 0.0) + _RETRACE_S) + extra_s
+        self.read(("*OPC?", replies.done), first=f"{start};{self.dialect.wait}", busy_s=busy_s)
 
     def _fetch(self, taken: Sweep) -> Trace:
         *answers, status = self.read(*self._questions, (self.dialect.status, replies.whole))
@@ -211,7 +225,3 @@ class VisaAnalyser(Driver[AnalyserDialect]):
         if not _LEVELS_DBM[0] < low <= high < _LEVELS_DBM[1] or 0 < max(-low, high) < 1e-9:
             raise self.link.fault(f"the trace runs from {low:g} to {high:g}, which are no levels")
         return levels_dbm.astype(np.float64)
-
-
-def _busy_s(settings: Sweep) -> float:
-    return settings.count * ((settings.sweep_time_s or 0.0) + _RETRACE_S)

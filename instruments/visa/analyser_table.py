@@ -50,6 +50,7 @@ class AnalyserDialect(Dialect):
     detectors: dict[Detector, Command]
     modes: dict[TraceMode, Annotated[str, taking("count")]]
     start: Command = "INIT:IMM"
+    wait: Command = Field("", description="Sent ahead of the *OPC? that waits for the sweep")
     status: Command
     overload_bits: int
     invalid_bits: int = Field(0, description="In the status: uncalibrated, or not measured")

@@ -98,7 +98,7 @@ class Driver(Generic[D]):
                 self.link.write(command)
                 continue
             reply = self.link.query(command, busy_s=busy_s)
-            if reply.startswith(self.dialect.refused):
+            if any(f"{reply} ".startswith(f"{each} ") for each in self.dialect.refused):
                 raise self.refusal(f"it answers {reply!r} to {command}")
             if reply not in self.dialect.accepted:
                 raise self.link.fault(f"the reply {reply[:80]!r} to {command} makes no sense")

@@ -25,6 +25,8 @@ def identify(link: Link, dialect: Dialect | None) -> Identity:
         except ValueError:
             if link.terminator == "crlf" and re.match(r"0$|-99\b", reply):  # "not understood"
                 return _mini_circuits(link, _steady_reply(link, _MODEL_QUERY))
+            if any(_steady_reply(link, query) != reply for _ in range(2)):
+                raise link.fault(f"its replies to {query} differ") from None
             return Identity("", reply[:80] if reply.isprintable() else ascii(reply[:80]))
 
     return link.retrying(ask, attempts=PERSISTENT_ATTEMPTS)

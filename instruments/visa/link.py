@@ -17,12 +17,15 @@ _MAX_SILENCES = 4  # in a row, after which it is taken for dead
 _TERMINATORS = {"lf": b"\n", "crlf": b"\r\n", "cr": b"\r"}
 _MAX_EXTRA_WAIT_S = 10.0
 _LONG_WAIT_S = 2.0
+_UPLOAD_BYTES_PER_S = 1e6
 _MAX_BLOCK_BYTES = 1 << 26
 _LOGGED_CHARACTERS = 400
 
 
 class Silence(LinkError):
-    """No connection, or no reply for seconds."""
+    """No connection, or no reply."""
+
+    is_telling = False  # not so a wait that a busy computer could have outlasted
 
 
 class Link:
@@ -44,18 +47,19 @@ class Link:
         self._mid_exchange = False
         self._dropped = False
         self._time_outs = 0
+        self._upload_s = 0.0  # allowed until a reply shows that the last upload is through
 
     def write(self, command: str) -> None:
-        self._exchange(command, 0.0, lambda wire, deadline: None)
+        self._exchange(command, 0.0, _read_nothing)
 
     def write_block(self, head: str, data: bytes) -> None:
         """Send `head`, then the data as a block, in one message."""
-        size = str(len(data))
-        block = f"#{len(size)}{size}".encode() + data
-        self._exchange(head, len(data) / 1e6, lambda wire, deadline: None, block)
+        self._upload_s = len(data) / _UPLOAD_BYTES_PER_S
+        self._exchange(f"{head}#{len(str(len(data)))}{len(data)}", 0.0, _read_nothing, data)
 
     def query(self, command: str, *, busy_s: float = 0.0) -> str:
         reply = self._exchange(command, busy_s, Wire.line).decode("latin-1")
+        self._upload_s = 0.0
         self._log("< " + reply)
         return reply
 
@@ -74,6 +78,8 @@ class Link:
 
     def retrying(self, operation: Callable[[], T], *, attempts: int = ATTEMPTS) -> T:
         """Run an operation that is safe to repeat, from its start after each fault."""
+        if self._mid_exchange:  # before the operation relies on what it knows
+            self.drop()
         attempt = silences = 0
         try:
             while True:
@@ -83,12 +89,13 @@ class Link:
                 except LinkError as error:
                     self.drop()
                     silences = silences + 1 if isinstance(error, Silence) else 0
-                    if attempt >= attempts or silences >= _MAX_SILENCES:
+                    dead = isinstance(error, Silence) and error.is_telling
+                    if attempt >= attempts or (dead and silences >= _MAX_SILENCES):
                         raise InstrumentError(f"{error} (tried {attempt} times)") from error
                     self.context.on_retry(self.role, str(error))
                     if isinstance(error.__cause__, ConnectionRefusedError):
                         # It may still hold the old link, or be restarting its server.
-                        time.sleep(min(self.spec.timeout_s / 10 * attempt, 1.5))
+                        time.sleep(min(self.spec.timeout_s / 25 * attempt, 1.0))
         finally:
             self._time_outs = 0
 
@@ -112,6 +119,7 @@ class Link:
     def wait_s(self, busy_s: float) -> float:
         """It grows with each time-out of an operation, in case the reply was merely slow."""
         first_s = min(self.spec.timeout_s + 2 * busy_s, self.spec.max_wait_s or float("inf"))
+        first_s += self._upload_s
         return first_s + min(first_s * (4.0 ** min(self._time_outs, 10) - 1), _MAX_EXTRA_WAIT_S)
 
     def _exchange(
@@ -126,25 +134,26 @@ class Link:
         self._mid_exchange = True
         try:
             wire = self._wire or self._connect()
-            wire.send(command.encode() + block + _TERMINATORS[self.terminator], wait_s)
+            wire.send(b"".join((command.encode(), block, _TERMINATORS[self.terminator])), wait_s)
             reply = read(wire, time.monotonic() + wait_s)
         except OSError as error:
-            timed_out = isinstance(error, TimeoutError)
-            silent = self._wire is None or (timed_out and wait_s >= _LONG_WAIT_S)
-            fault = self.fault(self._describe(error, command, wait_s))
-            self._time_outs += timed_out
-            raise Silence(*fault.args) if silent else fault from error
+            raise self._failure(error, command[:80], wait_s) from error
         self._mid_exchange = False
         return reply
 
-    def _describe(self, error: OSError, command: str, wait_s: float) -> str:
-        cause = error.strerror or str(error) or "timed out"
-        if self._wire is None:
-            return f"no connection to {self.spec.visa}: {cause}"
-        if not isinstance(error, TimeoutError):
-            return f"{cause}, at {command[:80]}"
-        what = "no end to the reply" if self._wire.pending.strip() else "no reply"
-        return f"{what} to {command[:80]} within {wait_s:.3g} s"
+    def _failure(self, error: OSError, command: str, wait_s: float) -> LinkError:
+        wire, cause = self._wire, error.strerror or str(error) or "timed out"
+        if wire is None:
+            what = f"no connection to {self.spec.visa}: {cause}"
+        elif isinstance(error, TimeoutError):
+            self._time_outs += 1
+            missing = "no end to the reply" if wire.pending.strip() else "no reply"
+            what = f"{missing} to {command} from {self.spec.visa} within {wait_s:.3g} s"
+        else:
+            return self.fault(f"{cause}, at {command} to {self.spec.visa}")
+        silence = Silence(*self.fault(what).args)
+        silence.is_telling = wire is None or wait_s >= _LONG_WAIT_S
+        return silence
 
     def _connect(self) -> Wire:
         line_end = b"\r" if self.terminator == "cr" else b"\n"
@@ -165,6 +174,10 @@ class Link:
         if len(line) > _LOGGED_CHARACTERS:
             line = f"{line[:_LOGGED_CHARACTERS]}… [{len(line)} characters]"
         self.context.log(self.role, line if line.isprintable() else repr(line)[1:-1])
+
+
+def _read_nothing(wire: Wire, deadline: float) -> None:
+    pass
 
 
 def _read_block(wire: Wire, deadline: float) -> bytes:

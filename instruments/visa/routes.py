@@ -16,6 +16,7 @@ _PATHS = (
     *("generator", "radar", "radar_monitor"),
 )
 _FIELDS = ("dut", "path", "port", "polarisation")
+_HARMLESS = re.compile(r"""[^;"'\x00-\x1f\x7f-\U0010ffff]+""")
 _PLACEHOLDER = re.compile(r"\{(\w*)\}")
 
 
@@ -46,12 +47,12 @@ class SwitchRule(FileModel):
 
     @model_validator(mode="after")
     def _known_placeholders(self) -> Self:
-        for name in self._placeholders():
+        for name in self.placeholders():
             if name not in _FIELDS:
                 raise ValueError(f"'{{{name}}}' is not known; {suggestion(name, _FIELDS)}")
         return self
 
-    def _placeholders(self) -> set[str]:
+    def placeholders(self) -> set[str]:
         texts = (*_listed(self.send), *self.expect, *map(str, self.expect.values()))
         return {name for text in texts for name in _PLACEHOLDER.findall(text)}
 
@@ -63,7 +64,7 @@ class SwitchRule(FileModel):
 
     def tells_apart(self, name: str) -> bool:
         """Whether what it does depends on that part of a route."""
-        return getattr(self, name) is not None or name in self._placeholders()
+        return getattr(self, name) is not None or name in self.placeholders()
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,9 @@ def move_for(rules: Sequence[SwitchRule], route: Route) -> Move | None:
         told = always or any(rule.tells_apart(name) for rule in relevant)
         if told and not any(rule.tells_apart(name) for rule in matching):
             return None
-    if not matching:
+    # A serial must stay data: a quote or a `;` in it would start a command of its own.
+    spelt_out = any("dut" in rule.placeholders() for rule in matching)
+    if not matching or (spelt_out and not _HARMLESS.fullmatch(route.dut)):
         return None
 
     def filled(text: object) -> str:

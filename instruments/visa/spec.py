@@ -54,5 +54,10 @@ class SwitchSpec(VisaSpec):
     routes: tuple[SwitchRule, ...] = Field(min_length=1)
     settle_s: float = Field(0.02, ge=0, le=600, description="Waited after each move")
 
+    @property
+    def selects_duts(self) -> bool:
+        """If not, it reaches whichever DUT is plugged in, and somebody must change them over."""
+        return any(rule.tells_apart("dut") for rule in self.routes)
+
     def reaches(self, route: Route) -> bool:
         return move_for(self.routes, route) is not None

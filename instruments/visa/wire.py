@@ -157,8 +157,9 @@ def _as_os_error() -> Iterator[None]:
 
 def open_wire(role: str, spec: VisaSpec, line_end: bytes) -> Wire:
     manager = _manager(role, spec)
+    open_ms = round(1000 * max(spec.timeout_s, 2.0))
     with _as_os_error():
-        resource = manager.open_resource(spec.visa, open_timeout=_open_timeout_ms(spec))
+        resource = manager.open_resource(spec.visa, open_timeout=open_ms)
     try:
         with _as_os_error():
             return _wire_for(resource, spec, line_end)
@@ -166,12 +167,6 @@ def open_wire(role: str, spec: VisaSpec, line_end: bytes) -> Wire:
         with suppress(Exception):
             resource.close()
         raise
-
-
-def _open_timeout_ms(spec: VisaSpec) -> int:
-    seconds = max(spec.timeout_s, 2.0)
-    # PyVISA-py 0.8 multiplies a HiSLIP link's time-out by 1000 where it should divide.
-    return round(seconds * 1000)
 
 
 def _manager(role: str, spec: VisaSpec) -> Any:

@@ -31,6 +31,7 @@ modes:
   average: TRAC1:STOR:MODE LAV; AVER:COUN {count}
   max-hold: TRAC1:STOR:MODE MAXH; AVER:COUN {count}
 start: INIT:MODE:SING
+wait: "*WAI"
 status: STAT:ERR?
 overload_bits: 2
 invalid_bits: 1

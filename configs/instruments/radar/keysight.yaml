@@ -13,8 +13,9 @@ limits:
   max_level_dbm: 10
   max_input_dbm: 27
   max_samples: 32e6
-# The levelling loop cannot follow sparse pulses.
-setup: "*CLS; *RST; OUTP OFF; POW:ALC OFF; OUTP:MOD ON"
+# The levelling loop cannot follow sparse pulses. Without it, the level comes from a power search,
+# whose preset reference of 0.5 V would send full-scale pulses 6 dB high.
+setup: "*CLS; *RST; OUTP OFF; POW:ALC:SEAR:REF RMS; POW:ALC:SEAR ON; POW:ALC OFF; OUTP:MOD ON"
 format: bin
 stop: RAD:ARB:STAT OFF
 upload: MMEM:DATA "WFM1:WLANBENCH",

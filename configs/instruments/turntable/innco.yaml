@@ -1,7 +1,7 @@
-# innco CO2000 and CO3000, whose names are not in the usual four fields
+# innco CO2000 over GPIB. Its name is not in the usual four fields.
 maker: ""
 models:
-  .*CO ?[23]000: {}
+  .*CO ?2000: {}
 limits: {tolerance_deg: 0.5, max_move_s: 300, start_s: 1}
 protocol: plain
 setup: LD 1 DV
