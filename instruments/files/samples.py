@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -27,8 +28,37 @@ class Coding:
         top = np.iinfo(np.dtype(self.number)).max
         return bytes(np.clip(np.rint(parts * top), -top, top).astype(self.number).tobytes())
 
+    def decode(self, data: bytes) -> Samples:
+        """Full scale is the most negative number, as SigMF and the radios' drivers have it."""
+        kind = np.dtype(self.number)
+        with np.errstate(over="ignore", invalid="ignore"):
+            parts = np.frombuffer(data, kind).astype(np.float32)
+        if kind.kind != "f":
+            half = 2.0 ** (8 * kind.itemsize - 1)
+            parts -= half if kind.kind == "u" else 0.0
+            parts /= half
+        return parts.view(np.complex64)
 
-CF32_LE, CI16_LE, CI16_BE, CI8 = Coding("<f4"), Coding("<i2"), Coding(">i2"), Coding("i1")
+
+# By their names in SigMF.
+CODINGS = {"ci8": Coding("i1"), "cu8": Coding("u1")} | {
+    f"c{kind}{bits}_{order}": Coding(f"{mark}{kind}{bits // 8}")
+    for kind, bits in (("f", 32), ("f", 64), ("i", 16), ("i", 32), ("u", 16), ("u", 32))
+    for order, mark in (("le", "<"), ("be", ">"))
+}
+CI16_LE, CI16_BE, CI8 = CODINGS["ci16_le"], CODINGS["ci16_be"], CODINGS["ci8"]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where a file's samples lie, and what it says of them."""
+
+    path: Path
+    datatype: str
+    first_byte: int
+    byte_count: int
+    rate_hz: float | None = None
+    centre_hz: float | None = None
 
 
 def dense_blocks(waveform: Waveform, size: int, length: int) -> Iterator[Samples | int]:

@@ -1,12 +1,20 @@
 """Rohde & Schwarz waveform files (.wv)."""
 
+import re
 from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
 
-from instruments.files.samples import CI16_LE, coded_blocks
+from instruments.errors import BadInput
+from instruments.files.samples import CI16_LE, Layout, coded_blocks
+from instruments.files.text import parse_number
 from instruments.waveform import Waveform
 
 # A generator repeats a shorter waveform until it is this long, which would add pulses.
 MIN_SAMPLES = 512
+_COUNTED_TAG = re.compile(rb"\s*\{([^:{}]+)-(\d{1,18}): ?#")
+_TEXT_TAG = re.compile(rb"\s*\{([^:{}]+):([^}]*)\}")
+_LONGEST_TAG_BYTES = 1 << 20
 
 
 def wv_samples(waveform: Waveform) -> int:
@@ -34,3 +42,46 @@ def wv_blocks(waveform: Waveform, comment: str = "") -> Iterator[bytes]:
 
 def encode_wv(waveform: Waveform) -> bytes:
     return b"".join(wv_blocks(waveform))
+
+
+def read_wv_tags(path: Path) -> tuple[dict[str, str], dict[str, tuple[int, int]]]:
+    """Each text tag's value, and each binary tag's first byte and length."""
+    texts: dict[str, str] = {}
+    binaries: dict[str, tuple[int, int]] = {}
+    size, at = path.stat().st_size, 0
+    with path.open("rb") as file:
+        while (ahead := _peek(file, at, _LONGEST_TAG_BYTES)).strip(b" \r\n\0"):
+            if tag := _COUNTED_TAG.match(ahead):
+                name, first, count = tag[1].decode("latin-1"), at + tag.end(), int(tag[2]) - 1
+                at = first + count + 1
+                if count < 0 or at > size or _peek(file, at - 1, 1) != b"}":
+                    raise BadInput(f"it is cut off or damaged in its {name} tag", str(path))
+                binaries[name] = (first, count)
+            elif tag := _TEXT_TAG.match(ahead):
+                texts[tag[1].decode("latin-1")] = tag[2].decode("latin-1").strip()
+                at += tag.end()
+            else:
+                raise BadInput(f"it is cut off or damaged: no tag at byte {at}", str(path))
+    return texts, binaries
+
+
+def _peek(file: BinaryIO, at: int, count: int) -> bytes:
+    file.seek(at)
+    return file.read(count)
+
+
+def wv_layout(path: Path) -> Layout:
+    texts, binaries = read_wv_tags(path)
+    if not texts.get("TYPE", "").startswith("SMU-WV"):
+        raise BadInput("only a single-segment waveform (TYPE SMU-WV) can be read", str(path))
+    if "WAVEFORM" not in binaries:
+        raise BadInput("it has no WAVEFORM tag: it is cut off, or encrypted", str(path))
+    first, count = binaries["WAVEFORM"]
+    try:
+        declared = parse_number(texts.get("SAMPLES", str(count // 4)))
+        rate_hz = parse_number(texts["CLOCK"]) if "CLOCK" in texts else None
+    except ValueError as error:
+        raise BadInput(f"its SAMPLES or CLOCK tag is damaged: {error}", str(path)) from error
+    if declared * 4 != count:
+        raise BadInput(f"it declares {declared:.0f} samples, but holds {count / 4:g}", str(path))
+    return Layout(path, "ci16_le", first, count, rate_hz)

@@ -7,18 +7,14 @@ from instruments.files.text import folded, plain
 
 @dataclass(frozen=True)
 class Driver:
-    module: str  # what its module's file name holds, in lower case
-    package: str
-    max_input_dbm: float | None
-    transmits: bool = False
+    maker: str
+    max_input_dbm: float
 
 
 # Only drivers that look for a radio on USB alone, or can be told to.
 DRIVERS = {
-    "hackrf": Driver("hackrf", "soapysdr0.8-module-hackrf", -5.0, transmits=True),
-    "uhd": Driver("uhd", "soapysdr0.8-module-uhd", -15.0, transmits=True),
-    "bladerf": Driver("bladerf", "soapysdr0.8-module-bladerf", None),
-    "lime": Driver("lms7", "soapysdr0.8-module-lms7", None),
+    "hackrf": Driver("Great Scott Gadgets", -5.0),
+    "uhd": Driver("Ettus Research", -15.0),
 }
 _USB_USRPS = ("b200", "b100", "usrp1")
 _NETWORK_KEYS = ("remote", "find_all")
@@ -33,6 +29,8 @@ def parse_arguments(text: str) -> dict[str, str]:
             raise ValueError(f"'{item.strip()}' must be a key=value, with each key given once")
         arguments[folded(key)] = folded(value) if folded(key) in ("driver", "type") else value
     _refuse_searching(arguments)
+    if arguments["driver"] == "hackrf" and "serial" in arguments:
+        arguments["serial"] = arguments["serial"].lower().zfill(32)  # as its module compares it
     return arguments
 
 

@@ -1,18 +1,13 @@
-"""From a bench file's entry to a role. NumPy's FFT and SoapySDR are loaded only from here on."""
+"""From a bench file's entry to a role. The drivers are imported only when one is opened."""
 
-from instruments.errors import BadInput
 from instruments.files.sources import InputFile
 from instruments.roles import Analyser, Context, RadarSource
-from instruments.sdr.arguments import DRIVERS
 from instruments.sdr.spec import RecordingSpec, SoapySpec
 
 
 def open_transmitter(spec: SoapySpec, context: Context) -> RadarSource:
     from instruments.sdr.transmitter import SoapyTransmitter
 
-    if not DRIVERS[spec.driver].transmits:
-        able = " or ".join(f"driver={name}" for name, each in DRIVERS.items() if each.transmits)
-        raise BadInput(f"radar: driver={spec.driver} can only be the analyser; use {able}")
     return SoapyTransmitter(spec, context)
 
 

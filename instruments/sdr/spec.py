@@ -9,6 +9,7 @@ from instruments.files.model import FileModel
 from instruments.sdr.arguments import DRIVERS, parse_arguments
 
 RawFormat = Literal["cf32_le", "ci16_le", "ci16_be", "ci8", "cu8"]
+USABLE_SHARE = 0.75  # towards the edges of the sampled band a receiver's filter droops and aliases
 
 
 class _Calibrated(FileModel):
@@ -23,7 +24,7 @@ class _Calibrated(FileModel):
         "Without it, levels are only relative",
     )
     usable_share: float = Field(
-        0.75, gt=0, le=1, description="Analyser: the share of the sampled band that is flat"
+        USABLE_SHARE, gt=0, le=1, description="Analyser: the share of the sampled band that is flat"
     )
 
     @field_validator("full_scale_dbm")
@@ -37,11 +38,12 @@ class _Calibrated(FileModel):
 class SoapySpec(_Calibrated):
     soapy: str = Field(description="SoapySDR's device arguments, such as driver=hackrf")
     antenna: str | None = Field(None, description="The RF port, where the radio has several")
+    amplifier: bool = Field(False, description="Radar: turn a HackRF's RF amplifier on")
     timeout_s: float = Field(
         10.0, gt=0, le=600, description="How long the radio may stall before it counts as lost"
     )
     rate_hz: float | None = Field(
-        None, gt=0, description="Analyser: the sample rate; by default the highest that is sound"
+        None, gt=0, description="Analyser: the sample rate; by default the radio's highest"
     )
     gains_db: dict[str, float] = Field(
         default_factory=dict, description="Analyser: receive gains by name; the rest are least"
@@ -54,8 +56,9 @@ class SoapySpec(_Calibrated):
         return text
 
     @model_validator(mode="after")
-    def _has_an_input_limit(self) -> Self:
-        _ = self.input_limit_dbm
+    def _suits_the_driver(self) -> Self:
+        if self.amplifier and self.driver != "hackrf":
+            raise ValueError("only a HackRF has an 'amplifier' to turn on; remove the key")
         return self
 
     @property
@@ -68,12 +71,8 @@ class SoapySpec(_Calibrated):
 
     @property
     def input_limit_dbm(self) -> float:
-        limit_dbm = self.max_input_dbm
-        if limit_dbm is None:
-            limit_dbm = DRIVERS[self.driver].max_input_dbm
-        if limit_dbm is None:
-            raise ValueError("add 'max_input_dbm', the most that this radio's port may receive")
-        return limit_dbm
+        stated_dbm = self.max_input_dbm
+        return DRIVERS[self.driver].max_input_dbm if stated_dbm is None else stated_dbm
 
 
 class RecordingSpec(_Calibrated):

@@ -1,0 +1,137 @@
+"""IQ recordings (SigMF, .wv or raw), read a block at a time since they can be gigabytes."""
+
+import math
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from instruments.errors import BadInput
+from instruments.files.samples import BLOCK_SAMPLES, CODINGS, Coding, Layout
+from instruments.files.sigmf_file import ARCHIVE, DATA, META, sigmf_layout
+from instruments.files.wv import wv_layout
+from instruments.waveform import Samples
+
+_RAW_SUFFIXES = {
+    ".cs8": "ci8",
+    ".cu8": "cu8",
+    ".cs16": "ci16_le",
+    ".cf32": "cf32_le",
+    ".cfile": "cf32_le",
+}
+_LARGEST_SAMPLE = 1e6  # of full scale; anything more is bytes read in the wrong format
+_RATES_HZ = (1e3, 1e11)
+
+
+@dataclass(frozen=True)
+class Recording:
+    path: Path
+    coding: Coding
+    length: int
+    rate_hz: float
+    centre_hz: float | None
+    first_byte: int = 0
+
+    @property
+    def duration_s(self) -> float:
+        return self.length / self.rate_hz
+
+    def read(self, start: int, count: int) -> Samples:
+        """Magnitude 1 is full scale."""
+        size = self.coding.sample_bytes
+        with self.path.open("rb") as file:
+            file.seek(self.first_byte + start * size)
+            data = file.read(count * size)
+        if start + count > self.length or len(data) < count * size:
+            raise BadInput(f"it ends before sample {start + count}", str(self.path))
+        return self.coding.decode(data)
+
+
+def is_recording(path: Path) -> bool:
+    """Whether it tells what it is. Any other raw file needs its format to be given."""
+    return path.suffix.lower() in (META, DATA, ARCHIVE, *_RAW_SUFFIXES) or _is_wv(path)
+
+
+def _is_wv(path: Path) -> bool:
+    try:
+        return path.is_file() and _head(path).startswith(b"{TYPE:")
+    except OSError:
+        return False
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(4096)
+
+
+def read_recording(
+    path: Path,
+    *,
+    datatype: str | None = None,
+    rate_hz: float | None = None,
+    centre_hz: float | None = None,
+) -> Recording:
+    """The keywords supply what the file does not state, and may not contradict it."""
+    try:
+        recording = _checked(_layout(path, datatype), datatype, rate_hz, centre_hz)
+        _require_numbers(recording)
+    except OSError as error:
+        raise BadInput(f"it cannot be read: {error.strerror or error}", str(path)) from error
+    return recording
+
+
+def _layout(path: Path, datatype: str | None) -> Layout:
+    if not path.is_file():
+        raise BadInput("there is no such file", str(path))
+    if path.suffix.lower() in (META, DATA, ARCHIVE):
+        return sigmf_layout(path)
+    if _is_wv(path) or path.suffix.lower() == ".wv":
+        return wv_layout(path)
+    datatype = datatype or _RAW_SUFFIXES.get(path.suffix.lower())
+    if datatype not in CODINGS:
+        raise BadInput(f"give the format of its samples, one of: {', '.join(CODINGS)}", str(path))
+    head = _head(path)
+    if b"\n" in head and re.fullmatch(rb"[\t\r\n -~]{64,}", head):
+        raise BadInput("it is text, where raw I and Q samples are needed", str(path))
+    return Layout(path, datatype, 0, path.stat().st_size)
+
+
+def _checked(
+    layout: Layout, datatype: str | None, rate_hz: float | None, centre_hz: float | None
+) -> Recording:
+    name, coding = str(layout.path), CODINGS[layout.datatype]
+    if datatype not in (None, layout.datatype):
+        raise BadInput(f"its format is {layout.datatype}, not the {datatype} that was given", name)
+    length, odd_bytes = divmod(layout.byte_count, coding.sample_bytes)
+    if odd_bytes:
+        raise BadInput(f"it ends in mid-sample: it is cut off, or is not {layout.datatype}", name)
+    if not length:
+        raise BadInput("it holds no samples", name)
+    rate_hz = _agreed("sample rate", layout.rate_hz, rate_hz, name)
+    if rate_hz is None:
+        raise BadInput("it does not state its sample rate; give the sample rate in Hz", name)
+    if not _RATES_HZ[0] <= rate_hz <= _RATES_HZ[1]:
+        raise BadInput(f"a sample rate of {rate_hz:g} Hz is not plausible; 20 MS/s is 20e6", name)
+    centre_hz = _agreed("centre frequency", layout.centre_hz or None, centre_hz, name)
+    return Recording(layout.path, coding, length, rate_hz, centre_hz, layout.first_byte)
+
+
+def _agreed(what: str, stated: float | None, given: float | None, name: str) -> float | None:
+    if stated is not None and given is not None and not math.isclose(stated, given, rel_tol=1e-9):
+        raise BadInput(f"its {what} is {stated:.10g} Hz, not the {given:.10g} Hz given", name)
+    return given if stated is None else stated
+
+
+def _require_numbers(recording: Recording) -> None:
+    if np.dtype(recording.coding.number).kind != "f":
+        return
+    for start in range(0, recording.length, BLOCK_SAMPLES):
+        block = recording.read(start, min(BLOCK_SAMPLES, recording.length - start))
+        sound = np.abs(block.view(np.float32)) < _LARGEST_SAMPLE
+        if not sound.all():
+            raise BadInput(
+                f"sample {start + int(sound.argmin()) // 2} is no sound number: "
+                "the file is damaged, or is in another format",
+                str(recording.path),
+            )

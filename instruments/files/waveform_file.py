@@ -1,0 +1,118 @@
+"""Writing a waveform in the format that a file's name asks for: whole, or not at all."""
+
+import os
+import shutil
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from instruments.errors import BadInput
+from instruments.files.keysight_bin import bin_blocks
+from instruments.files.samples import CI8, CODINGS, coded_blocks
+from instruments.files.sigmf_file import DATA, META, encode_meta
+from instruments.files.wv import wv_blocks
+from instruments.waveform import Waveform
+
+SIGMF_DATATYPES = ("cf32_le", "ci16_le", "ci8")
+_FIXED_DATATYPES = {".wv": "ci16_le", ".bin": "ci16_be", ".cs8": "ci8"}
+_SPARE_BYTES = 64 * 2**20
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What is written beside the samples, in the formats that have room for it."""
+
+    description: str = ""
+    centre_hz: float | None = None
+    labels: Sequence[str] = ()  # one for each snippet
+
+
+def write_waveform(
+    path: Path, waveform: Waveform, facts: Facts, datatype: str | None = None
+) -> list[Path]:
+    """Return the files that were written."""
+    datatype = _datatype(path, datatype)
+    contents = _contents(path, waveform, facts, datatype)
+    parts = {each: each.with_name(f".{each.name}.{os.getpid()}.part") for each in contents}
+    try:
+        _require_room(path, waveform.length * CODINGS[datatype].sample_bytes)
+        for each, blocks in contents.items():
+            if each.exists() and not each.is_file():
+                raise BadInput("it is not a plain file; choose another name", str(each))
+            _write(parts[each], blocks)
+        for each, part in parts.items():
+            part.replace(each)
+    except OSError as error:
+        raise BadInput(f"it cannot be written: {error.strerror or error}", str(path)) from error
+    finally:
+        for part in filter(os.path.exists, parts.values()):
+            part.unlink()
+    return list(contents)
+
+
+def _datatype(path: Path, asked: str | None) -> str:
+    suffix = path.suffix.lower()
+    if suffix in (META, DATA):
+        return asked or SIGMF_DATATYPES[0]
+    if suffix not in _FIXED_DATATYPES:
+        raise BadInput(
+            f"its name must end in {META} (SigMF), .wv (R&S), .bin (Keysight) or .cs8 (HackRF)",
+            str(path),
+        )
+    if asked not in (None, _FIXED_DATATYPES[suffix]):
+        raise BadInput(f"only SigMF can be {asked}; this is {_FIXED_DATATYPES[suffix]}", str(path))
+    return _FIXED_DATATYPES[suffix]
+
+
+def _contents(
+    path: Path, waveform: Waveform, facts: Facts, datatype: str
+) -> dict[Path, Iterable[bytes]]:
+    match path.suffix.lower():
+        case ".wv":
+            return {path: wv_blocks(waveform, facts.description)}
+        case ".bin":
+            return {path: bin_blocks(waveform)}
+        case ".cs8":
+            return {path: coded_blocks(waveform, CI8, waveform.length)}
+    fields = {
+        "core:datatype": datatype,
+        "core:sample_rate": waveform.rate_hz,
+        "core:description": facts.description,
+        "core:recorder": "wlanbench",
+    }
+    notes = [
+        {
+            "core:sample_start": each.start,
+            "core:sample_count": len(each.samples),
+            "core:label": text,
+        }
+        for each, text in zip(waveform.snippets, facts.labels, strict=False)
+    ]
+    return {
+        path.with_suffix(DATA): coded_blocks(waveform, CODINGS[datatype], waveform.length),
+        path.with_suffix(META): [encode_meta(fields, facts.centre_hz, notes)],
+    }
+
+
+def _require_room(path: Path, needed_bytes: int) -> None:
+    if not path.parent.is_dir():
+        raise BadInput(f"there is no folder {path.parent}; make it first", str(path))
+    free_bytes = shutil.disk_usage(path.parent).free
+    if needed_bytes + _SPARE_BYTES > free_bytes:
+        raise BadInput(
+            f"it needs {needed_bytes / 1e6:,.0f} MB, and its disk has {free_bytes / 1e6:,.0f} MB "
+            "free; make room, or lower the sample rate",
+            str(path),
+        )
+
+
+def _write(path: Path, blocks: Iterable[bytes]) -> None:
+    """Silence is skipped over, so where the file system allows it, it takes no room or time."""
+    with path.open("wb") as file:
+        for block in blocks:
+            if block == bytes(len(block)):
+                file.seek(len(block), os.SEEK_CUR)
+            else:
+                file.write(block)
+        file.truncate()
+        os.fsync(file.fileno())

@@ -1,0 +1,129 @@
+"""Sending through a HackRF, which has no clock to time a burst by and drops its queue on a stop."""
+
+import time
+
+import numpy as np
+
+from instruments.errors import SendSpoiled
+from instruments.files.samples import CI8, coded_blocks
+from instruments.roles import SourceAbilities, Tuning
+from instruments.sdr.radio import AMPLITUDE, POLL_US, Radio
+from instruments.waveform import Waveform
+
+BLOCK_SAMPLES = 131072
+_QUEUED_BLOCKS, _BLOCKS_IN_FLIGHT = 15, 4
+_PRE_ROLL_BLOCKS = _QUEUED_BLOCKS + 1
+_FLUSH_BLOCKS = _QUEUED_BLOCKS + _BLOCKS_IN_FLIGHT + 1
+_MAX_VGA_DB, _AMP_ON = 47.0, 14.0
+_MAX_OUTPUT_DBM = 15.0  # near 2.4 GHz; at 5 GHz it is 0 dBm or less
+_ZEROS = bytes(BLOCK_SAMPLES * CI8.sample_bytes)
+
+
+class _Pace:
+    """Sees a gap that the driver cannot: one left when the whole process, USB and all, paused.
+
+    After a pause of the sender alone, writes catch up with the radio's clock. After a gap, never.
+    """
+
+    def __init__(self, block_s: float) -> None:
+        self._block_s = block_s
+        self._due_s = time.perf_counter()
+        self._lag_s = 0.0  # as it was before any pause
+        self.blocks_behind = 0
+
+    def note_write(self) -> None:
+        self._due_s += self._block_s
+        lag_s = time.perf_counter() - self._due_s
+        allowed_blocks = 0.5 if self.blocks_behind else _BLOCKS_IN_FLIGHT
+        if lag_s - self._lag_s <= allowed_blocks * self._block_s:
+            self._lag_s, self.blocks_behind = lag_s, 0
+            return
+        self.blocks_behind += 1
+        if self.blocks_behind > 2 * _QUEUED_BLOCKS:
+            raise SendSpoiled("underflow: this computer paused, and left a gap in the samples")
+
+
+class HackRf(Radio):
+    """The drive is the VGA alone: were the amplifier part of it, level would not rise with it."""
+
+    rate_hz = 20e6
+    waveform: Waveform
+
+    def abilities(self) -> SourceAbilities:
+        return SourceAbilities(
+            *self.frequency_range_hz(),
+            *self.rate_range_hz(),
+            max_bandwidth_hz=self.rate_range_hz()[1],
+            min_drive_db=0.0,
+            max_drive_db=_MAX_VGA_DB,
+            drive_step_db=1.0,
+            calibrated=False,
+            max_output_dbm=_MAX_OUTPUT_DBM,
+            max_input_dbm=self.opening.max_input_dbm,
+            lead_s=_FLUSH_BLOCKS * BLOCK_SAMPLES / self.rate_hz,
+        )
+
+    def tune(self, wanted: Tuning) -> Tuning:
+        """Its LO is always at the centre: an OFFSET would move the signal along with it."""
+        took = Tuning(float(round(wanted.centre_hz)), wanted.rate_hz, float(round(wanted.drive_db)))
+        self.device.writeSetting("bias_tx", "false")
+        self.device.setSampleRate(*self.port, took.rate_hz)  # first: it resets the filter
+        filters_hz = self.device.listBandwidths(*self.port)
+        self.device.setBandwidth(*self.port, min(hz for hz in filters_hz if hz >= took.rate_hz))
+        self.device.setFrequency(*self.port, "RF", took.centre_hz)
+        self.device.setGain(*self.port, "VGA", took.drive_db)
+        self.rate_hz = took.rate_hz
+        return took
+
+    def load(self, waveform: Waveform) -> None:
+        self.waveform = waveform
+
+    def fire(self) -> None:
+        train_blocks = -(-self.waveform.length // BLOCK_SAMPLES)
+        length = (train_blocks + _FLUSH_BLOCKS) * BLOCK_SAMPLES
+        try:
+            self._start(_ZEROS)
+            for block in coded_blocks(self.waveform, CI8, length, BLOCK_SAMPLES):
+                self._write_unbroken(block)
+            while self._pace.blocks_behind:
+                self._write_unbroken(_ZEROS)
+        finally:
+            self.stop_stream()
+
+    def carrier(self) -> None:
+        block = CI8.encode(np.full(BLOCK_SAMPLES, AMPLITUDE, np.complex64))
+        try:
+            self._start(block)
+            for _ in range(_FLUSH_BLOCKS):  # until any zeros of the start have left
+                self._write_unbroken(block)
+        except BaseException:
+            self.stop_stream()
+            raise
+        self.background = lambda: self._write_unbroken(block)
+
+    def _start(self, block: bytes) -> None:
+        self.start_stream(self.soapy.SOAPY_SDR_CS8)
+        # The amplifier heeds this only while streaming, and goes off at every stop.
+        self.device.setGain(*self.port, "AMP", _AMP_ON if self.opening.amplifier else 0.0)
+        for _ in range(_PRE_ROLL_BLOCKS):
+            self._write(block)
+        self.device.readStreamStatus(self.stream, 0)  # starting always raises an underflow
+        self._pace = _Pace(BLOCK_SAMPLES / self.rate_hz)
+
+    def _write_unbroken(self, block: bytes) -> None:
+        self._write(block)
+        status = self.device.readStreamStatus(self.stream, 0).ret
+        if status != self.soapy.SOAPY_SDR_TIMEOUT:
+            name = self.soapy.errToStr(status).lower()
+            raise SendSpoiled(f"{name}: this computer fell behind, and left a gap in the samples")
+        self._pace.note_write()
+
+    def _write(self, block: bytes) -> None:
+        """Whole blocks only: a part of one is never sent, and a time-out hides what was taken."""
+        buffers = [np.frombuffer(block, np.int8)]
+        taken = self.transfer(
+            lambda: self.device.writeStream(self.stream, buffers, BLOCK_SAMPLES, 0, 0, POLL_US).ret
+        )
+        if taken != BLOCK_SAMPLES:
+            cause = self.soapy.errToStr(taken) if taken < 0 else f"{taken} samples of a block"
+            raise ConnectionError(f"a write failed ({cause})")
