@@ -4,6 +4,7 @@ import re
 import threading
 import time
 from contextlib import suppress
+from functools import partial
 
 from instruments.dut.commander import Commander
 from instruments.dut.shell import ControlError, Shell, Stream
@@ -20,7 +21,7 @@ _CANNOT_RUN = re.compile(
 class _KeptRunning:
     def __init__(self, shell: Shell, command: str, timeout_s: float) -> None:
         self.last_line = ""
-        self._start = lambda: shell.start(command, timeout_s)
+        self._start = partial(shell.start, command, timeout_s)
         self._stopping = threading.Event()
         self._stream = self._start()
         lines: list[str] = []

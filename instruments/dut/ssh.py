@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 import paramiko
 
@@ -198,12 +199,13 @@ class SshShell:
 def _private_key(spec: SshSpec, file: InputFile) -> paramiko.PKey | None:
     if not spec.key_file:
         return None
-    passphrase = secret(spec.passphrase_env).encode() if spec.passphrase_env else None
+    # Bytes, whatever its signature says: it hands them straight to `cryptography`.
+    passphrase: Any = secret(spec.passphrase_env).encode() if spec.passphrase_env else None
     try:
         return paramiko.PKey.from_path(file.locate(spec.key_file), passphrase)
     except OSError as error:
         raise BadInput(f"key_file {spec.key_file} cannot be read: {error.strerror}") from error
-    except (ValueError, TypeError, paramiko.SSHException, paramiko.UnknownKeyType):
+    except (ValueError, TypeError, paramiko.SSHException, paramiko.pkey.UnknownKeyType):
         raise BadInput(
             f"key_file {spec.key_file} is not an OpenSSH private key, or `passphrase_env` does "
             "not give its passphrase"

@@ -1,10 +1,12 @@
 """DUTs and a companion that the bench's own server controls."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import get_args
+from urllib.parse import unquote
 
 from instruments.channel import Channel
-from instruments.errors import DutError
+from instruments.errors import BadInput, DutError
 from instruments.roles import Dut, DutAbility
 from instruments.served.part import ServedPart, channel_arguments, quoted
 from instruments.visa import replies
@@ -15,7 +17,17 @@ class ServedDuts(ServedPart):
 
     refusal = DutError
 
+    @cached_property
+    def _serials(self) -> list[str]:
+        return self.get("DUT:SER", lambda reply: list(map(unquote, reply.split())))
+
+    def serials(self) -> list[str]:
+        return list(self._serials)
+
     def for_serial(self, serial: str) -> Dut:
+        """An empty serial takes the first."""
+        if serial and serial not in self._serials:
+            raise BadInput(f"the bench serves no DUT {serial}; it has {', '.join(self._serials)}")
         return ServedDut(self, serial)
 
 

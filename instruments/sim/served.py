@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from instruments.channel import Channel
 from instruments.sim.message import Arguments, ScpiError
@@ -60,6 +60,7 @@ class DutControl(ServedDevice):
     def __init__(self, world: World, stations: Sequence[SimulatedStation]) -> None:
         super().__init__(world, "DUT control")
         self._stations = {station.serial: station for station in stations}
+        self.action("DUT:SERials", lambda _: " ".join(map(quote, self._stations)))
         self._command("TRANsmit", _RETUNE_S, self._transmit)
         self._command("RECeive", _RETUNE_S, lambda dut, _: dut.receive())
         self._command("OPERate", _RETUNE_S, lambda dut, given: dut.operate(_channel(given)))
@@ -81,7 +82,7 @@ class DutControl(ServedDevice):
         self.action(f"DUT:{name}", carry_out)
 
     def _station(self, serial: str) -> SimulatedStation:
-        if len(self._stations) == 1:  # whatever a plan calls it, it is the one on the bench
+        if not serial:  # a command outside a run names no DUT
             return next(iter(self._stations.values()))
         if serial not in self._stations:
             raise ScpiError(-241, "no DUT has that serial")

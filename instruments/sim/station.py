@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from instruments.channel import Channel
 from instruments.sim import airtime
 from instruments.sim.activity import Bursts, Transmission, clipped
@@ -125,7 +127,8 @@ class SimulatedStation:
         now_s = self._catch_up()
         self._peer_channel, self._traffic = channel, None
         if self._is_client:
-            self._become_master(channel and Master.started(channel, now_s, _COMPANION_CAC_S))
+            started = Master.started(channel, now_s, _COMPANION_CAC_S) if channel else None
+            self._become_master(started)
         self._replan(now_s)
 
     def peer_offers(self, rate_mbps: float) -> None:
@@ -151,7 +154,7 @@ class SimulatedStation:
             wait_s = self._dice("false radar").exponential(60 / self.truths.false_radar_per_min)
             self._false_radar_s = after_s + wait_s
 
-    def _dice(self, purpose: str) -> Any:
+    def _dice(self, purpose: str) -> np.random.Generator:
         self._world.tally(purpose, self._place)
         return self._world.rng(purpose, self.serial, self._world.count(purpose, self._place))
 
@@ -251,9 +254,9 @@ class SimulatedStation:
             self._sent += clipped(self._normal_operation(at_s), at_s, math.inf)
 
     def _normal_operation(self, at_s: float) -> list[Transmission]:
-        channel = self._master.channel if self._master else None
-        if not (self._master and channel):
+        if not self._master:
             return []
+        channel = self._master.channel
         own: list[Bursts | None] = list(self._closing)
         peers: list[Bursts | None] = []
         beacons = airtime.beacons(self._sends_from_s())

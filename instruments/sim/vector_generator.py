@@ -13,6 +13,7 @@ from instruments.sim.world import World
 from instruments.waveform import Snippet, Waveform
 
 _MEMORY_BYTES = 4 * 2**30
+_FIXED_REFERENCE = 0.5  # the magnitude that a power search assumes unless told otherwise
 _LOOPED_PLAYS = 8  # a waveform in a loop never ends; this many plays are wrong enough
 _ALC_RUNAWAY_DB = 10.0  # the levelling loop chases the mean of sparse pulses
 
@@ -111,6 +112,8 @@ class KeysightVector(VectorGenerator):
         self.word(f"{arb}:TRIGger:TYPE:CONTinuous[:TYPE]", "continuous_type", "FREE")
         self.on(f"{arb}:HEADer:RMS", self._state_rms)
         self.flag("[:SOURce]:POWer:ALC[:STATe]", "alc")
+        self.word("[:SOURce]:POWer:ALC:SEARch", "search", "ON", "OFF", "ONCE")
+        self.word("[:SOURce]:POWer:ALC:SEARch:REFerence", "search_reference", "RMS", "FIXed")
         self.on("*TRG", self._bus_trigger)
 
     def reset(self) -> None:
@@ -119,7 +122,7 @@ class KeysightVector(VectorGenerator):
         self.scaling_pct = 70.0
         self.trigger_type, self.trigger_source, self.retrigger = "CONT", "EXT", "ON"
         self.continuous_type = "FREE"
-        self.alc = True
+        self.alc, self.search, self.search_reference = True, "ON", "FIX"
 
     @property
     def loops(self) -> bool:
@@ -133,6 +136,8 @@ class KeysightVector(VectorGenerator):
         waveform = replace(file.waveform, rate_hz=self.rate_hz)
         energy = sum(np.vdot(each.samples, each.samples).real for each in waveform.snippets)
         rms = self.stated_rms.get(self.name) or math.sqrt(energy / waveform.length) or 1.0
+        if not self.alc and self.search_reference == "FIX":
+            rms = _FIXED_REFERENCE
         level_dbm = self.level_dbm - 20 * math.log10(rms)
         return waveform, level_dbm + (_ALC_RUNAWAY_DB if self.alc and not _tone(waveform) else 0)
 
