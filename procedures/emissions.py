@@ -1,0 +1,69 @@
+"""Unwanted emissions: the mean power inside the burst, in 1 MHz, with the ports added."""
+
+from collections.abc import Iterator, Sequence
+
+from procedures.analysis.spectrum import Spectrum
+from procedures.analysis.units import to_db
+from procedures.bandwidth import limit_hz
+from procedures.device import Device
+from procedures.method import Case, Journal, Method, Needs
+from procedures.probe.fitness import bench_doubt
+from procedures.probe.ports import sending_taps
+from procedures.probe.time_taken import sweeping_s
+from procedures.results import Finding
+from procedures.rig import Accuracy, Rig
+from procedures.rules.limits import Limits
+from procedures.spurious.examine import examine
+from procedures.spurious.extent import RangeOptions, coverage, method_range
+from procedures.spurious.mask import Mask
+from procedures.spurious.saved import judge_spectra
+from procedures.spurious.scope import Scope, eased
+
+_USUAL_RBW_HZ = 8e6
+_CLOSER_POINTS = 1500
+
+
+def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
+    device, channel, limits = case.device, case.channel, case.limits
+    mask = Mask.of_transmitter(device, limits)
+    covered, left_out = coverage(rig, "analyser", mask, case.options, limits)
+    scopes = (
+        Scope(tap, eased(tap, channel), mask) for tap in sending_taps(rig, channel, together=True)
+    )
+    doubt = bench_doubt(rig, channel, limit_hz(limits.segments[0]) / 1e6)
+    yield from left_out
+    yield from examine(rig, scopes, mask, covered, doubt)
+
+
+def judge(
+    spectra: Sequence[Spectrum],
+    device: Device,
+    limits: Limits,
+    accuracy: Accuracy,
+    doubt: str | None = None,
+    duty: float = 1.0,
+) -> Iterator[Finding]:
+    """Mean spectra that are already taken, one for each port."""
+    in_burst = [each.raised(-to_db(duty)) for each in spectra]
+    mask = Mask.of_transmitter(device, limits)
+    return judge_spectra(in_burst, device, mask, method_range(limits), accuracy, doubt)
+
+
+def _needs(case: Case[RangeOptions]) -> Needs:
+    case.options.band(case.limits)
+    return Needs()
+
+
+def _expected_s(case: Case[RangeOptions]) -> float:
+    points = case.options.band(case.limits).width_hz / _USUAL_RBW_HZ + _CLOSER_POINTS
+    return sweeping_s(case.device, points, more_s=2.0)
+
+
+METHOD = Method(
+    name="emissions",
+    clause=lambda case: "5.1.6.1 (1) エ" if case.limits.in_2g4 else "5.1.6.2 (1) オ",
+    options=RangeOptions,
+    measure=measure,
+    expected_s=_expected_s,
+    needs=_needs,
+)

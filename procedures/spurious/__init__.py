@@ -1,0 +1,1 @@
+"""Finding and judging what a DUT sends outside its channel, or while it receives."""

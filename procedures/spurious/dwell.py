@@ -1,0 +1,120 @@
+"""The close look at one frequency: find it, then dwell on it with the RMS detector, gated."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from instruments.trace import Sweep, Trace
+from procedures.analysis.bursts import Timing, find_bursts, mean_dbm
+from procedures.analysis.units import from_db, to_db
+from procedures.analysis.width import Band
+from procedures.spurious.floor import Floors
+from procedures.spurious.scope import Scope
+from procedures.spurious.stretches import running_max
+
+DWELL_S = 0.02  # of sending
+_LINE_CONTRAST_DB = 6.0
+_MOST_POINTS = 10001
+_POINT_SAMPLES = 50
+_BURST_POINTS = 8
+_RUNG_DB = 6.0
+_MOST_RUNGS = 4
+_FELL = from_db(-0.25)
+_FLOOR_SCATTER = 0.05
+
+
+@dataclass(frozen=True)
+class Dwell:
+    """Powers are at the DUT's port."""
+
+    settings: Sweep
+    noise_bandwidth_hz: float
+    burst_mw: float
+    corrected_mw: float  # the mean over whole periods ÷ the duty
+    floor_gain: float  # from the mean noise at the analyser's input to its share of `burst_mw`
+
+    def floor_mw(self, floors: Floors) -> float:
+        return floors.at_input_mw(self.settings, self.settings.centre_hz) * self.floor_gain
+
+
+def locate_hz(scope: Scope, band: Band, rbw_hz: float) -> float | None:
+    """The frequency of the strongest line in a band, or None where the spectrum is flat."""
+    (trace,) = scope.peaks(band, rbw_hz, rbw_hz / 2)
+    step_points = rbw_hz / 2 / trace.settings.span_hz * (len(trace.levels_dbm) - 1)
+    held_dbm = running_max(trace.levels_dbm, math.ceil(step_points))  # over the gaps
+    if held_dbm.max() < np.percentile(held_dbm, 25) + _LINE_CONTRAST_DB:
+        return None
+    weights = np.maximum(10 ** (held_dbm / 10) - from_db(held_dbm.max() - 3), 0)
+    top = (
+        np.abs(trace.frequencies_hz - trace.frequencies_hz[trace.levels_dbm.argmax()])
+        < 1.5 * rbw_hz
+    )
+    return float(np.average(trace.frequencies_hz[top], weights=weights[top]))
+
+
+def dwell(scope: Scope, frequency_hz: float, rbw_hz: float, more_db: float = 0.0) -> Dwell:
+    timing, loss = scope.tap.timing, scope.loss(frequency_hz)
+    duration_s = timing.whole_periods_s(DWELL_S)
+    settings = Sweep(
+        frequency_hz, 0, rbw_hz, _points(scope, duration_s, rbw_hz), sweep_time_s=duration_s
+    )
+    trace = scope.trace(settings, more_db)
+    corrected_mw = from_db(mean_dbm(trace, timing.period_s) + timing.correction_db)
+    burst_mw, gain = corrected_mw, 1 / timing.duty
+    if timing.burst_s >= _BURST_POINTS / 2 * trace.bin_s:
+        burst_mw, gain = _gated_mw(trace, timing), 1.0
+    elif not timing.continuous:
+        # The points are too long to gate. No burst's mean is above the smoothed peak, either.
+        vbw_hz = min(rbw_hz, _BURST_POINTS / timing.burst_s)
+        held = scope.trace(replace(settings, detector="peak", vbw_hz=vbw_hz), more_db)
+        if (peak_mw := from_db(float(held.levels_dbm.max()))) < corrected_mw / 2:
+            burst_mw, gain = peak_mw, 1.0
+    return Dwell(
+        trace.settings, trace.noise_bandwidth_hz, burst_mw * loss, corrected_mw * loss, gain * loss
+    )
+
+
+def _points(scope: Scope, duration_s: float, rbw_hz: float) -> int:
+    timing = scope.tap.timing
+    if timing.continuous:
+        return 101
+    shortest_s = min(timing.burst_s, timing.period_s * (1 - timing.duty))
+    point_s = max(shortest_s / _BURST_POINTS, _POINT_SAMPLES / rbw_hz)
+    most = min(_MOST_POINTS, scope.tap.rig.analyser.abilities.max_points)
+    return min(max(101, math.ceil(duration_s / point_s)), most)
+
+
+def _gated_mw(trace: Trace, timing: Timing) -> float:
+    """The mean inside the bursts, which is also right for an emission that outlasts them."""
+    powers_mw = 10 ** (trace.levels_dbm / 10)
+    off_mw, on_mw = np.quantile(powers_mw, [(1 - timing.duty) / 2, 1 - timing.duty / 2])
+    gated_mw = from_db(find_bursts(trace, to_db(float(off_mw + on_mw) / 2)).level_dbm)
+    mean_mw = float(powers_mw.mean())
+    # Gaps too short to show would let the gate pick out the noise's upper half.
+    most_mw = mean_mw / timing.duty if timing.duty > 0.5 else math.inf
+    return min(max(gated_mw, mean_mw), most_mw)
+
+
+def attenuation_ladder(scope: Scope, first: Dwell) -> list[Dwell]:
+    """Dwell with more and more attenuation for as long as the reading falls with it."""
+    rungs, settings = [first], first.settings
+    for rung in range(1, _MOST_RUNGS + 1):
+        rungs.append(dwell(scope, settings.centre_hz, settings.rbw_hz, rung * _RUNG_DB))
+        if rungs[-1].burst_mw > _FELL * rungs[-2].burst_mw:
+            break
+    return rungs
+
+
+def truest(rungs: list[Dwell], floors: Floors) -> Dwell:
+    """The rung with the least of the analyser's own product, which falls with attenuation."""
+    best = rungs[0]
+    for rung in rungs[1:]:
+        most_mw = rung.burst_mw - (1 - _FLOOR_SCATTER) * rung.floor_mw(floors)
+        if most_mw < _FELL * (best.burst_mw - best.floor_mw(floors)):
+            best = rung
+    return best
+
+
+def still_falling(rungs: list[Dwell]) -> bool:
+    return len(rungs) > 1 and rungs[-1].burst_mw <= _FELL * rungs[-2].burst_mw

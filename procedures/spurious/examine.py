@@ -1,0 +1,77 @@
+"""A whole search on a live bench, from the range to the findings."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from procedures.analysis.spectrum import range_text
+from procedures.analysis.width import Band
+from procedures.results import CannotTell, Doubt, Finding, Measurement, Verdict
+from procedures.rig import Rig
+from procedures.spurious.figures import mask_figure
+from procedures.spurious.floor import Floors
+from procedures.spurious.group import Group
+from procedures.spurious.judge import judge_readings
+from procedures.spurious.mask import Mask, overlap, widened
+from procedures.spurious.scope import Scope
+from procedures.spurious.search import regions_of, zones_of
+from procedures.uncertainty import level_budget
+
+_NEAR_HZ = 30e6  # what the closer figure shows beyond the mask's last steps
+
+
+def examine(
+    rig: Rig, scopes: Iterable[Scope], mask: Mask, covered: Band, doubt: str | None
+) -> Iterator[Finding]:
+    """Search each tap, measure what stands out on all that send together, and judge the sums."""
+    device = rig.wiring.device
+    zones = zones_of(mask, covered)
+    regions = regions_of(mask, covered, zones)
+    if not regions:
+        raise CannotTell("no part of the range that the bench covers has a limit")
+    size = 2 if device.radiated else 1 if device.diversity else device.ports
+    groups: list[Group] = []
+    for scope in scopes:
+        if not groups or len(groups[-1].scopes) == size:
+            groups.append(Group(mask, regions, zones, size))
+        groups[-1].search(scope)
+        if len(groups[-1].scopes) == size:
+            groups[-1].look_closely()
+
+    rig.dut.stop()
+    floors = Floors(rig)
+    readings = [reading for group in groups for reading in group.readings(floors)]
+    budget = level_budget(rig.accuracy, radiated=device.radiated)
+    measurements = judge_readings(readings, mask, budget, doubt)
+    yield from measurements
+    for group in groups:
+        yield from group.notes
+        yield from _hidden(group, measurements)
+    yield from _figures(groups, mask, covered, measurements)
+
+
+def _hidden(group: Group, measurements: Sequence[Measurement]) -> Iterator[Doubt]:
+    failed_hz = [
+        float(each.details["at_mhz"] or 0) * 1e6
+        for each in measurements
+        if each.verdict is Verdict.FAIL
+    ]
+    for band in group.hidden_bands():
+        if not any(band.low_hz <= each <= band.high_hz for each in failed_hz):
+            where = range_text(round(band.low_hz, -6), round(band.high_hz, -6))
+            yield Doubt(
+                f"the search cannot see under the limit in {where}, where the floor is too high: "
+                "use a path with less loss, or a preamplifier"
+            )
+
+
+def _figures(
+    groups: list[Group], mask: Mask, covered: Band, measurements: Sequence[Measurement]
+) -> Iterator[Finding]:
+    curves = [curve for group in groups for curve in group.curves()]
+    sweeps = [each for group in groups for scope in group.scopes for each in scope.sweeps]
+    title = "Unwanted emissions" if mask.carriers else "Receiver emissions"
+    yield mask_figure(title, curves, mask, covered, measurements, sweeps)
+    if mask.carriers:
+        steps_hz = mask.steps_hz()
+        near = overlap(widened(Band(steps_hz[0], steps_hz[-1]), _NEAR_HZ), covered)
+        if near.width_hz > 0:
+            yield mask_figure(f"{title} near the band", curves, mask, near, measurements, ())

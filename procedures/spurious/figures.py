@@ -1,0 +1,95 @@
+"""A spectrum under its mask."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from instruments.trace import Floats, Sweep
+from procedures.analysis.units import to_db
+from procedures.analysis.width import Band
+from procedures.results import Figure, Marker, Measurement, Series, Shade
+from procedures.spurious.mask import Mask, overlap
+from procedures.spurious.stretches import inside
+
+Curve = tuple[str, Floats, Floats]  # a label, Hz, and mW at the ports
+
+_MOST_POINTS = 2000
+_MOST_MARKERS = 20
+_MOST_SWEEPS = 12
+_WIDE_RATIO = 10.0
+
+
+def mask_figure(
+    title: str,
+    curves: Iterable[Curve],
+    mask: Mask,
+    shown: Band,
+    measurements: Sequence[Measurement],
+    sweeps: Iterable[Sweep],
+) -> Figure:
+    is_wide = shown.low_hz > 0 and shown.high_hz > _WIDE_RATIO * shown.low_hz
+    series = []
+    for label, frequencies_hz, powers_mw in curves:
+        kept = inside(frequencies_hz, [shown])
+        if np.isfinite(powers_mw[kept]).any():
+            levels_dbm = 10 * np.log10(np.maximum(powers_mw[kept], 1e-30)) + mask.gain_db
+            series.append(
+                Series(label, *decimated(frequencies_hz[kept] / 1e6, levels_dbm, is_wide))
+            )
+    channels = (overlap(each, shown) for each in mask.carriers)
+    per = "dBm/MHz" if mask.carriers else "dBm in the RBW"
+    return Figure(
+        title,
+        "Frequency (MHz)",
+        f"{'EIRP' if mask.gain_db else 'Level'} ({per})",
+        (*series, _limit_series(mask, shown)),
+        _markers(mask, shown, measurements),
+        tuple(Shade("channel", low / 1e6, high / 1e6) for low, high in channels if low < high),
+        _one_of_each_kind(sweeps),
+        "log-x" if is_wide else "linear",
+    )
+
+
+def decimated(x: Floats, y: Floats, log_x: bool = False) -> tuple[Floats, Floats]:
+    """The highest point of each of `_MOST_POINTS` columns, so that no peak is lost."""
+    if len(x) <= _MOST_POINTS:
+        return x, y
+    edges = (np.geomspace if log_x else np.linspace)(x[0], x[-1], _MOST_POINTS, endpoint=False)
+    columns = np.searchsorted(edges, x, side="right")
+    order = np.lexsort((np.nan_to_num(y, nan=-np.inf), columns))
+    tops = order[np.r_[np.diff(columns[order]) > 0, True]]
+    return x[tops], y[tops]
+
+
+def _limit_series(mask: Mask, shown: Band) -> Series:
+    x: list[float] = []
+    y: list[float] = []
+    for piece, part in mask.parts_of(shown):
+        if piece.curve:
+            if x and x[-1] < part.low_hz / 1e6:
+                x, y = [*x, x[-1]], [*y, np.nan]
+            ends_mhz = np.array(part) / 1e6  # a curve is straight in decibels
+            x += ends_mhz.tolist()
+            y += (10 * np.log10(piece.curve.over(ends_mhz) / mask.per_mw) + mask.gain_db).tolist()
+    return Series("limit", np.array(x), np.array(y), "limit")
+
+
+def _markers(mask: Mask, shown: Band, measurements: Sequence[Measurement]) -> tuple[Marker, ...]:
+    markers = []
+    for each in sorted(measurements, key=lambda each: -each.value / _high(each)):
+        at_mhz = float(each.details["at_mhz"] or 0)
+        if shown.low_hz <= at_mhz * 1e6 <= shown.high_hz:
+            level_dbm = to_db(each.value / mask.per_mw) + mask.gain_db
+            markers.append(Marker(f"{at_mhz:.6g} MHz", at_mhz, level_dbm))
+    return tuple(markers[:_MOST_MARKERS])
+
+
+def _high(measurement: Measurement) -> float:
+    return (measurement.limit.high if measurement.limit else None) or np.inf
+
+
+def _one_of_each_kind(sweeps: Iterable[Sweep]) -> tuple[Sweep, ...]:
+    """The widest sweep for each detector and RBW."""
+    by_span = sorted(sweeps, key=lambda each: each.span_hz)
+    kinds = {(each.detector, each.rbw_hz, each.span_hz == 0): each for each in by_span}
+    return tuple(reversed(kinds.values()))[:_MOST_SWEEPS]

@@ -1,0 +1,132 @@
+"""From levels to verdicts: the worst in each piece of the mask, and every peak over it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from instruments.trace import Floats
+from procedures.analysis.spectrum import Spectrum
+from procedures.analysis.width import Band
+from procedures.results import Detail, Measurement
+from procedures.spurious.floor import floor_details, floor_doubt, is_clear, less_floor
+from procedures.spurious.mask import CLOSE, Mask, Piece
+from procedures.spurious.stretches import Flags, inside, integrated, runs
+from procedures.uncertainty import Budget, normal
+
+_SAME_SHARE = 0.3  # of the bandwidth: readings nearer than this are of one emission
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The mean power inside a burst, in the limit's bandwidth, at the ports together."""
+
+    frequency_hz: float
+    power_mw: float
+    floor_mw: float = 0.0  # the analyser's own share of it, where that is known
+    scatter_db: float = 0.0
+    resolution_hz: float = 0.0  # of a line's frequency; 0 where the emission is no line
+    doubt: str | None = None  # why it cannot be trusted if it is over the limit
+    details: Mapping[str, Detail] = field(default_factory=dict)
+
+
+def worst_points(mask: Mask, frequencies_hz: Floats, powers_mw: Floats, peaks: Flags) -> list[int]:
+    """The worst point of each piece and of each stretch over the limit, and peaks close to it."""
+    shares = np.nan_to_num(powers_mw / mask.allowed_mw(frequencies_hz))
+    chosen = set(np.flatnonzero(peaks & (shares > CLOSE)).tolist())
+    for piece in mask.pieces:
+        own = np.where(piece.holds(frequencies_hz), shares, 0)
+        if own.any():
+            chosen.add(int(own.argmax()))
+        gap = math.ceil(len(own) / 100)  # noise around the limit is one stretch, and not hundreds
+        chosen.update(run.start + int(own[run].argmax()) for run in runs(own > 1, gap))
+    return sorted(chosen)
+
+
+def integrated_readings(
+    spectrum: Spectrum, mask: Mask, band: Band, window_hz: float
+) -> list[Reading]:
+    """What matters inside a band of a spectrum whose RBW is narrower than the limit's."""
+    in_mask = ~np.isnan(mask.allowed_mw(spectrum.frequencies_hz))
+    frequencies_hz, powers_mw, is_line = integrated(spectrum, window_hz, in_mask)
+    resolution_hz = max(spectrum.bin_hz, spectrum.noise_bandwidth_hz / 4)
+    # A line that seems to lie just outside a piece may truly lie on its end.
+    for index in np.flatnonzero(is_line):
+        frequencies_hz[index] = _on_a_piece_hz(mask, frequencies_hz[index], resolution_hz)
+    powers_mw = np.where(inside(frequencies_hz, [band]), powers_mw, 0)
+    chosen = {
+        *worst_points(mask, frequencies_hz, powers_mw, is_line),
+        *worst_points(mask, frequencies_hz, np.where(is_line, 0, powers_mw), is_line),
+    }
+    return [
+        Reading(
+            float(frequencies_hz[index]),
+            float(powers_mw[index]),
+            resolution_hz=resolution_hz if is_line[index] else 0.0,
+        )
+        for index in sorted(chosen)
+    ]
+
+
+def _on_a_piece_hz(mask: Mask, frequency_hz: float, resolution_hz: float) -> float:
+    if mask.piece_at(frequency_hz):
+        return frequency_hz
+    beside_hz = [each + side for each in mask.steps_hz() for side in (0, -1, 1)]
+    near_hz = (each for each in beside_hz if abs(each - frequency_hz) <= resolution_hz)
+    return next(filter(mask.piece_at, near_hz), frequency_hz)
+
+
+def judge_readings(
+    readings: Sequence[Reading], mask: Mask, budget: Budget, doubt: str | None = None
+) -> list[Measurement]:
+    """In order of frequency. `budget` is in dB."""
+    by_piece: dict[Piece, list[tuple[float, Reading]]] = {}
+    for reading in readings:
+        placed = _placed(reading, mask)
+        if piece := mask.piece_at(placed.frequency_hz):
+            power_mw = less_floor(placed.power_mw, placed.floor_mw)
+            share = power_mw / float(mask.allowed_mw(placed.frequency_hz))
+            by_piece.setdefault(piece, []).append((share, placed))
+    measurements = []
+    for piece, found in by_piece.items():
+        kept: list[Reading] = []
+        for share, reading in sorted(found, key=lambda each: -each[0]):
+            apart_hz = (abs(reading.frequency_hz - each.frequency_hz) for each in kept)
+            if not kept or (share > 1 and min(apart_hz) > _SAME_SHARE * piece.bandwidth_hz):
+                kept.append(reading)
+        measurements += [_measurement(each, piece, mask, budget, doubt) for each in kept]
+    return sorted(measurements, key=lambda each: float(each.details["at_mhz"] or 0))
+
+
+def _placed(reading: Reading, mask: Mask) -> Reading:
+    """A line that cannot be told from a step in the mask is put on the stricter side."""
+    for step_hz in mask.steps_hz():
+        if reading.resolution_hz and abs(reading.frequency_hz - step_hz) <= reading.resolution_hz:
+            sides_hz = [step_hz, step_hz - 1, step_hz + 1]
+            stricter = int(np.nanargmin(mask.allowed_mw(sides_hz).round(12)))
+            power_mw = less_floor(reading.power_mw, reading.floor_mw)
+            doubt = reading.doubt
+            if not power_mw > mask.allowed_mw(step_hz):
+                doubt = f"an emission lies too near {step_hz / 1e6:g} MHz to tell which limit holds"
+            elif stricter:
+                stricter = 0
+            return replace(reading, frequency_hz=sides_hz[stricter], doubt=doubt)
+    return reading
+
+
+def _measurement(
+    reading: Reading, piece: Piece, mask: Mask, budget: Budget, doubt: str | None
+) -> Measurement:
+    value = less_floor(reading.power_mw, reading.floor_mw) * mask.per_mw
+    in_unit = (budget | normal(scatter=reading.scatter_db)).of_power(value)
+    details = {"at_mhz": round(reading.frequency_hz / 1e6, 6), **reading.details}
+    details |= floor_details(reading.power_mw, reading.floor_mw)
+    limit = piece.limit_at(reading.frequency_hz)
+    if limit is None:
+        return in_unit.inform("emission", value, mask.unit, **details)
+    if not limit.admits(value):
+        if not is_clear(reading.power_mw, reading.floor_mw):
+            doubt = doubt or floor_doubt(f"the reading at {reading.frequency_hz / 1e6:.7g} MHz")
+        doubt = doubt or reading.doubt
+    return in_unit.judge("emission", value, limit, doubt=doubt, **details)

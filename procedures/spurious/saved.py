@@ -1,0 +1,118 @@
+"""Judging traces that someone else took, whatever their settings."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from procedures.analysis.spectrum import Spectrum, add_ports, range_text
+from procedures.analysis.width import Band
+from procedures.device import Device
+from procedures.results import Doubt, Finding
+from procedures.rig import Accuracy
+from procedures.spurious.extent import uncovered
+from procedures.spurious.figures import mask_figure
+from procedures.spurious.judge import (
+    Reading,
+    integrated_readings,
+    judge_readings,
+    worst_points,
+)
+from procedures.spurious.mask import EDGE_HZ, Mask, Piece, overlap
+from procedures.spurious.stretches import inside, summits
+from procedures.uncertainty import level_budget
+
+_SAME_RBW = 1.15  # a noise bandwidth is a little wider than its RBW
+_LOOSE = 1.02
+_CONTRAST = 2.0
+
+
+def judge_spectra(
+    spectra: Sequence[Spectrum],
+    device: Device,
+    mask: Mask,
+    wanted: Band,
+    accuracy: Accuracy,
+    doubt: str | None,
+) -> Iterator[Finding]:
+    """One spectrum for each port, of means inside the burst."""
+    totals = list(spectra) if device.diversity else [add_ports(spectra)]
+    budget = level_budget(accuracy, radiated=device.radiated)
+    readings: list[Reading] = []
+    for total in totals:
+        known_hz = total.frequencies_hz[~np.isnan(total.levels_dbm)]
+        covered = Band(float(total.edges_hz[0]), float(total.edges_hz[-1]))
+        yield from uncovered(mask, wanted, covered, "the trace does not reach it")
+        if len(known_hz) < len(total.frequencies_hz):
+            known = Band(*known_hz[[0, -1]]) if len(known_hz) else Band(0.0, 0.0)
+            cause = "the path's loss is not calibrated there"
+            yield from uncovered(mask, overlap(wanted, covered), known, cause)
+        yield from _unfit(total, mask, covered)
+        readings += _readings(total, mask)
+    measurements = judge_readings(readings, mask, budget, doubt)
+    yield from measurements
+    if not measurements:
+        yield Doubt("the trace has no point where the mask sets a limit")
+    sweeps = [each.settings for each in spectra if each.settings]
+    curves = [(each.label or "trace", each.frequencies_hz, each.powers_mw) for each in totals]
+    shown = Band(totals[0].start_hz, totals[0].stop_hz)
+    yield mask_figure("Emissions", curves, mask, shown, measurements, sweeps)
+
+
+def _is_peak(spectrum: Spectrum) -> bool:
+    settings = spectrum.settings
+    return settings is not None and (settings.detector == "peak" or settings.mode == "max-hold")
+
+
+def _unfit(spectrum: Spectrum, mask: Mask, covered: Band) -> Iterator[Doubt]:
+    rbw_hz = spectrum.rbw_hz
+    for piece, part in mask.parts_of(covered):
+        if piece.curve and rbw_hz > _SAME_RBW * piece.bandwidth_hz:
+            yield Doubt(
+                f"the RBW of {rbw_hz / 1e3:g} kHz is too wide for {range_text(*part)}, "
+                f"where the limit holds in {piece.bandwidth_hz / 1e3:g} kHz"
+            )
+    detector = spectrum.settings.detector if spectrum.settings else "rms"
+    # Integrating an RMS trace loses nothing while a point is no wider than the window.
+    widest_hz = max(rbw_hz, min(each.bandwidth_hz for each in mask.pieces) * (detector == "rms"))
+    if detector != "peak" and spectrum.bin_hz > _LOOSE * widest_hz:
+        yield Doubt(
+            f"the trace's points are {spectrum.bin_hz / 1e3:.4g} kHz apart with an RBW of "
+            f"{rbw_hz / 1e3:g} kHz, so a narrow emission would read low"
+        )
+
+
+def _readings(spectrum: Spectrum, mask: Mask) -> Iterator[Reading]:
+    for piece, part in mask.parts_of(Band(spectrum.start_hz - 1, spectrum.stop_hz + 1)):
+        is_narrow = _SAME_RBW * spectrum.rbw_hz < piece.bandwidth_hz
+        if is_narrow and spectrum.bin_hz <= _LOOSE * piece.bandwidth_hz:
+            found = integrated_readings(spectrum, mask, part, piece.bandwidth_hz)
+        else:
+            found = list(_direct_readings(spectrum, mask, piece, part))
+        for reading in found:
+            if _is_peak(spectrum):
+                where = f"{reading.frequency_hz / 1e6:.7g} MHz"
+                cause = f"the trace holds peaks: measure {where} again with the RMS detector"
+                reading = replace(reading, doubt=cause)
+            yield reading
+
+
+def _direct_readings(spectrum: Spectrum, mask: Mask, piece: Piece, part: Band) -> Iterator[Reading]:
+    frequencies_hz, rbw_hz = spectrum.frequencies_hz, spectrum.rbw_hz
+    # Points too sparse to integrate are scaled as if the emission filled the bandwidth.
+    scale = piece.bandwidth_hz / rbw_hz if _SAME_RBW * rbw_hz < piece.bandwidth_hz else 1.0
+    powers_mw = np.nan_to_num(spectrum.powers_mw) * scale
+    peaks = summits(powers_mw, max(1, round(rbw_hz / spectrum.bin_hz)), _CONTRAST)
+    own_mw = np.where(inside(frequencies_hz, [part]) & piece.holds(frequencies_hz), powers_mw, 0)
+    on_edge = mask.from_carrier_hz(frequencies_hz) <= EDGE_HZ
+    for zone in (on_edge, ~on_edge):
+        for index in worst_points(mask, frequencies_hz, np.where(zone, own_mw, 0), peaks):
+            at_hz, cause = float(frequencies_hz[index]), None
+            if on_edge[index]:
+                cause = (
+                    f"at {at_hz / 1e6:.7g} MHz the filter's skirt reads the carrier: within "
+                    f"{EDGE_HZ / 1e6:g} MHz of the channel's edge, use an RBW of 30 kHz"
+                )
+            elif scale > 1 or rbw_hz > _SAME_RBW * piece.bandwidth_hz:
+                cause = f"the RBW at {at_hz / 1e6:.7g} MHz is not the limit's bandwidth"
+            yield Reading(at_hz, float(powers_mw[index]), doubt=cause)

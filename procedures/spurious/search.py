@@ -1,0 +1,204 @@
+"""The search of one tap: wide filters clear most of the range, and narrow ones take the rest.
+
+In a peak sweep the filter takes a whole period of the bursts to move by one RBW. Every frequency
+is then within half an RBW of it during some burst, where a tone reads at most 3 dB low. A wide
+filter therefore clears a stretch as surely as a narrow one, and as many times sooner as it is wide.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from instruments.trace import Floats, Trace
+from procedures.analysis.spectrum import Spectrum
+from procedures.analysis.width import Band
+from procedures.probe.ranging import rbw_at_most
+from procedures.spurious.mask import CLOSE, EDGE_HZ, Mask, overlap, widened
+from procedures.spurious.scope import Scope
+from procedures.spurious.stretches import Flags, inside, running_max, runs
+
+CELLS_PER_BANDWIDTH = 2
+ZONE_MARGIN_HZ = 0.75e6  # a peak this far inside a zone's end is surely in the zone
+SURVEY_SAMPLES = 400  # independent ones in a point of an RMS sweep
+_ZONE_SAMPLES = 50  # for each 30 kHz point; a window holds 50 points or more
+_SCALLOP = 2.0
+_WIDEST_RBW_HZ = 10e6
+_GUARD_RBWS = 4  # a peak sweep starts this far from the carrier, to stay off the filter's skirt
+_JOIN_RBWS = 12  # sweeping a gap this short costs less than a new sweep
+_STEP_ZONE_HZ = 2e6
+_LOW_ZONE_HZ = 5e6  # below this a 1 MHz filter reads the analyser's own oscillator
+_EDGE_RBW_HZ = 30e3
+_STEP_RBW_HZ = 100e3
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A stretch where the limit's own bandwidth is too blunt, and a narrow RBW is integrated."""
+
+    band: Band
+    rbw_hz: float
+    window_hz: float = 1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """A stretch of the range whose limits hold in one bandwidth, as evenly spaced cells."""
+
+    bandwidth_hz: float
+    cells_hz: Floats
+    allowed_mw: Floats  # NaN in-band
+    zoned: Flags  # a zone measures these cells
+
+    @property
+    def cell_hz(self) -> float:
+        return float(self.cells_hz[1] - self.cells_hz[0])
+
+    def bands(self, flags: Flags, join_hz: float) -> list[Band]:
+        found = runs(flags, int(join_hz / self.cell_hz))
+        return [Band(float(self.cells_hz[run][0]), float(self.cells_hz[run][-1])) for run in found]
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """What one tap showed in each cell of a region."""
+
+    peaks_mw: Floats  # the narrowest peak sweep's reading; infinite where there was none
+    means_mw: Floats  # the RMS reading inside a burst; NaN where none was needed
+
+    @property
+    def most_mw(self) -> Floats:
+        """No emission in the cell is stronger."""
+        return np.asarray(np.fmin(_SCALLOP * self.peaks_mw, self.means_mw))
+
+
+def zones_of(mask: Mask, covered: Band) -> list[Zone]:
+    """Around the channel's edges and the mask's steps. None overlap, and none is wholly in-band."""
+    if not mask.carriers:
+        return []
+    bands = [(widened(each, EDGE_HZ + ZONE_MARGIN_HZ), _EDGE_RBW_HZ) for each in mask.carriers]
+    bands += [(Band.around(each, 2 * _STEP_ZONE_HZ), _STEP_RBW_HZ) for each in mask.steps_hz()]
+    bands += [(widened(each, _STEP_ZONE_HZ), _STEP_RBW_HZ) for each in mask.steep_bands()]
+    bands += [(Band(0, _LOW_ZONE_HZ), min(_STEP_RBW_HZ, rbw_at_most(covered.low_hz / 3)))]
+    parts = [
+        (part, rbw_hz)
+        for band, rbw_hz in bands
+        for _, part in mask.parts_of(overlap(band, covered))
+    ]
+    zones: list[Zone] = []
+    for part, rbw_hz in sorted(parts):
+        if zones and part.low_hz <= zones[-1].band.high_hz:
+            last = zones.pop()
+            part = Band(last.band.low_hz, max(last.band.high_hz, part.high_hz))
+            rbw_hz = min(rbw_hz, last.rbw_hz)
+        zones.append(Zone(part, rbw_hz))
+    return zones
+
+
+def regions_of(mask: Mask, covered: Band, zones: list[Zone]) -> list[Region]:
+    spans: list[tuple[Band, float]] = []
+    for piece, part in mask.parts_of(covered):
+        if spans and spans[-1][1] == piece.bandwidth_hz:
+            part = Band(spans.pop()[0].low_hz, part.high_hz)
+        spans.append((part, piece.bandwidth_hz))
+    regions = []
+    for band, bandwidth_hz in spans:
+        count = math.ceil(band.width_hz / bandwidth_hz * CELLS_PER_BANDWIDTH) + 1
+        cells_hz = np.linspace(*band, count)
+        # The end cells take the limit from just inside, whichever way a bracket faces.
+        allowed_mw = mask.allowed_mw(np.clip(cells_hz, band.low_hz + 1, band.high_hz - 1))
+        in_zone = inside(cells_hz, [each.band for each in zones]) | np.isnan(allowed_mw)
+        margin = math.floor(ZONE_MARGIN_HZ / (cells_hz[1] - cells_hz[0]))
+        zoned = running_max((~in_zone).astype(np.float64), margin) == 0
+        regions.append(Region(bandwidth_hz, cells_hz, allowed_mw, zoned | np.isnan(allowed_mw)))
+    return regions
+
+
+def sweep_zone(scope: Scope, zone: Zone) -> Spectrum:
+    """Two points to three RBWs would ripple: a tone's reading would hang on the bursts' phase."""
+    band = widened(zone.band, zone.window_hz / 2 + 3 * zone.rbw_hz)
+    band = overlap(
+        Band(max(band.low_hz, 3 * zone.rbw_hz), band.high_hz), Band(*scope.tap.loss.range_hz)
+    )
+    samples = round(_ZONE_SAMPLES * max(1.0, zone.rbw_hz / _EDGE_RBW_HZ))
+    parts = list(scope.means(band, zone.rbw_hz, zone.rbw_hz / 1.5, samples))
+    frequencies_hz, first = np.unique(
+        np.concatenate([each.frequencies_hz for each in parts]), return_index=True
+    )
+    levels_dbm = np.concatenate([each.levels_dbm for each in parts])[first]
+    return Spectrum(frequencies_hz, levels_dbm, parts[0].noise_bandwidth_hz, parts[0].settings)
+
+
+def survey(scope: Scope, region: Region, taps: int) -> Survey:
+    """`taps` is how many are added: where none passes its share, their sum is clear too."""
+    cells_hz, bandwidth_hz = region.cells_hz, region.bandwidth_hz
+    found = Survey(np.full(len(cells_hz), np.inf), np.full(len(cells_hz), np.nan))
+    clear_mw = region.allowed_mw * CLOSE / taps
+    from_carrier_hz = scope.mask.from_carrier_hz(cells_hz)
+    for rbw_hz in _rbws_hz(scope, bandwidth_hz):
+        off_skirts = np.minimum(from_carrier_hz, cells_hz) > _GUARD_RBWS * rbw_hz
+        wanted = (found.peaks_mw > clear_mw) & ~region.zoned & off_skirts
+        for band in _bands(region, wanted, off_skirts, _JOIN_RBWS * rbw_hz):
+            for trace in scope.peaks(widened(band, rbw_hz), rbw_hz, rbw_hz):
+                _enter_peaks(found, region, trace, scope)
+    wanted = (found.peaks_mw > clear_mw) & ~region.zoned
+    wanted |= _highest_cleared(scope.mask, region, found.peaks_mw, ~wanted & ~region.zoned)
+    step_hz = bandwidth_hz / CELLS_PER_BANDWIDTH
+    for band in _bands(region, wanted, from_carrier_hz > 0, 4 * _JOIN_RBWS * bandwidth_hz):
+        for spectrum in scope.means(
+            widened(band, bandwidth_hz), bandwidth_hz, step_hz, SURVEY_SAMPLES
+        ):
+            _enter_means(found, region, spectrum)
+    return found
+
+
+def _bands(region: Region, wanted: Flags, permitted: Flags, join_hz: float) -> list[Band]:
+    """The wanted cells as bands, which bridge short gaps but none that is not permitted."""
+    bands = []
+    for run in runs(permitted):
+        own = np.zeros(len(wanted), dtype=np.bool_)
+        own[run] = wanted[run]
+        bands += region.bands(own, join_hz)
+    return bands
+
+
+def _rbws_hz(scope: Scope, bandwidth_hz: float) -> list[float]:
+    """Without bursts to wait for, a wide filter saves next to nothing."""
+    if scope.tap.timing.continuous:
+        return [bandwidth_hz]
+    widest_hz = min(_WIDEST_RBW_HZ, scope.tap.rig.analyser.abilities.max_rbw_hz)
+    ladder = {min(each, widest_hz) for each in (widest_hz, 3 * bandwidth_hz, bandwidth_hz)}
+    return sorted(ladder, reverse=True)
+
+
+def _enter_peaks(found: Survey, region: Region, trace: Trace, scope: Scope) -> None:
+    """A cell takes the highest point that the filter could have seen it from."""
+    settings = trace.settings
+    bin_hz = settings.span_hz / (len(trace.levels_dbm) - 1)
+    reach_hz = (settings.rbw_hz + region.cell_hz) / 2
+    held_dbm = running_max(trace.levels_dbm, math.ceil(reach_hz / bin_hz))
+    cells = inside(region.cells_hz, [widened(Band(settings.start_hz, settings.stop_hz), -reach_hz)])
+    at_hz = region.cells_hz[cells]
+    nearest = np.rint((at_hz - settings.start_hz) / bin_hz).astype(int)
+    found.peaks_mw[cells] = 10 ** ((held_dbm[nearest] + scope.tap.loss.over(at_hz)) / 10)
+
+
+def _enter_means(found: Survey, region: Region, spectrum: Spectrum) -> None:
+    known = ~np.isnan(spectrum.levels_dbm)
+    cells = inside(region.cells_hz, [Band(spectrum.start_hz, spectrum.stop_hz)])
+    levels_dbm = np.interp(
+        region.cells_hz[cells], spectrum.frequencies_hz[known], spectrum.levels_dbm[known]
+    )
+    found.means_mw[cells] = 10 ** (levels_dbm / 10)
+
+
+def _highest_cleared(mask: Mask, region: Region, peaks_mw: Floats, cleared: Flags) -> Flags:
+    """Around each piece's worst cleared cell: it may be the piece's worst, which is reported."""
+    chosen = np.zeros(len(peaks_mw), dtype=np.bool_)
+    for piece in mask.pieces:
+        shares = np.where(cleared & piece.holds(region.cells_hz), peaks_mw / region.allowed_mw, 0)
+        if shares.any():
+            top = int(shares.argmax())
+            plateau = np.abs(region.cells_hz - region.cells_hz[top]) <= 2 * _WIDEST_RBW_HZ
+            chosen |= plateau & (shares > 0.9 * shares[top])
+    return chosen
