@@ -12,7 +12,7 @@ from procedures.rig import Rig
 _CLEAR = from_db(6.0)
 _SPAN_RBWS = 20
 _POINTS = 101
-_SAMPLES = 400  # independent ones in a point
+_SAMPLES = 100  # independent ones in a point
 
 
 def is_clear(reading_mw: float, floor_mw: float) -> bool:

@@ -24,11 +24,10 @@ from procedures.spurious.floor import Floors
 from procedures.spurious.judge import Reading, integrated_readings, worst_points
 from procedures.spurious.mask import CLOSE, Mask, overlap
 from procedures.spurious.scope import Scope
-from procedures.spurious.search import Region, Survey, Zone, survey, sweep_zone
-from procedures.spurious.stretches import running_median, runs, summits
+from procedures.spurious.search import PEAK_CONTRAST, Region, Survey, Zone, survey, sweep_zone
+from procedures.spurious.stretches import running_max, running_median, runs, summits
 from procedures.uncertainty import noise_db
 
-_PEAK_CONTRAST = from_db(2.0)
 _PEAK_CELLS = 2
 _RUN_GAP_CELLS = 100
 _MEDIAN_CELLS = 4
@@ -44,6 +43,7 @@ class Suspect:
 
     frequency_hz: float
     region: Region
+    may_be_line: bool
     found: dict[Scope, tuple[float | None, list[Dwell]]] = field(default_factory=dict)
 
 
@@ -79,7 +79,7 @@ class Group:
     def look_closely(self) -> None:
         """Back through the taps, from the one that is still connected."""
         for region in self.regions:
-            self._suspects += [Suspect(each, region) for each in self._suspects_hz(region)]
+            self._suspects += self._suspects_in(region)
         for zone in self.zones:
             total = add_ports(self._spectra[zone])
             found = integrated_readings(total, self.mask, zone.band, zone.window_hz)
@@ -136,7 +136,7 @@ class Group:
     def _most_mw(self, region: Region) -> Floats:
         return np.asarray(np.sum([each.most_mw for each in self._surveys[region]], axis=0))
 
-    def _suspects_hz(self, region: Region) -> list[float]:
+    def _suspects_in(self, region: Region) -> list[Suspect]:
         """Chosen among the RMS readings: a tap that took none in a cell is far under the limit."""
         swept = [
             np.where(np.isnan(each.means_mw), 0, each.most_mw) for each in self._surveys[region]
@@ -144,7 +144,7 @@ class Group:
         powers_mw = np.sum(swept, axis=0)
         # A cell that was not swept must not make a summit of its neighbour.
         peaks = summits(powers_mw, _PEAK_CELLS, 1.0) & (
-            powers_mw > _PEAK_CONTRAST * running_median(powers_mw, 3 * _PEAK_CELLS)
+            powers_mw > PEAK_CONTRAST * running_median(powers_mw, 3 * _PEAK_CELLS)
         )
         powers_mw[region.zoned] = 0
         cells_hz = np.clip(region.cells_hz, region.cells_hz[0] + 1, region.cells_hz[-1] - 1)
@@ -152,7 +152,14 @@ class Group:
         shares = np.nan_to_num(powers_mw / region.allowed_mw)
         close = runs(shares > CLOSE, _RUN_GAP_CELLS)
         chosen.update(run.start + int(shares[run].argmax()) for run in close)
-        return [float(cells_hz[index]) for index in sorted(chosen)]
+        for piece in self.mask.pieces:
+            own = piece.holds(cells_hz) & ~region.zoned
+            if own.any() and not powers_mw[own].any():  # it holds nothing but the floor
+                chosen.add(
+                    int(np.where(own, self._most_mw(region) / region.allowed_mw, 0).argmax())
+                )
+        may_be_line = (running_max(peaks.astype(np.float64), 1) > 0) | (shares > CLOSE)
+        return [Suspect(float(cells_hz[at]), region, may_be_line[at]) for at in sorted(chosen)]
 
     def _is_close(self, frequency_hz: float, power_mw: float) -> bool:
         around_hz = frequency_hz + np.array([-1e5, 0, 1e5])
@@ -161,7 +168,7 @@ class Group:
     def _dwell_on(self, suspect: Suspect, scope: Scope) -> None:
         bandwidth_hz = suspect.region.bandwidth_hz
         around = Band.around(suspect.frequency_hz, _LOCATE_BANDWIDTHS * bandwidth_hz)
-        line_hz = locate_hz(scope, around, bandwidth_hz / 10)
+        line_hz = locate_hz(scope, around, bandwidth_hz / 10) if suspect.may_be_line else None
         first = dwell(scope, line_hz or suspect.frequency_hz, bandwidth_hz)
         is_close = self._is_close(suspect.frequency_hz, first.burst_mw * self.size)
         rungs = attenuation_ladder(scope, first) if is_close and self.mask.carriers else [first]

@@ -65,7 +65,7 @@ class Scope:
         return trace
 
     def peaks(self, band: Band, rbw_hz: float, step_hz: float) -> Iterator[Trace]:
-        """Peak sweeps of a band, in which the filter takes a whole period to move by a step.
+        """Peak sweeps of a band, in which a step takes as long as a pause and half a burst.
 
         The video filter keeps the peaks of noise near its mean, which lets the RBW be wide.
         """
@@ -73,7 +73,9 @@ class Scope:
         vbw_hz = min(_VBW_HZ, rbw_hz / 10)
         if not timing.continuous:
             vbw_hz = min(max(vbw_hz, _VBW_BURSTS / timing.burst_s), rbw_hz)
-        s_per_hz = max(timing.period_s / step_hz, _SETTLING / (rbw_hz * vbw_hz))
+        s_per_hz = max(
+            (timing.period_s - timing.burst_s / 2) / step_hz, _SETTLING / (rbw_hz * vbw_hz)
+        )
         for part, points in self._parts(band, step_hz / 2, shared_hz=2 * rbw_hz):
             time_s = max(part.width_hz * s_per_hz, _LEAST_SWEEP_S)
             yield self.trace(

@@ -1,6 +1,6 @@
 """The search of one tap: wide filters clear most of the range, and narrow ones take the rest.
 
-In a peak sweep the filter takes a whole period of the bursts to move by one RBW. Every frequency
+In a peak sweep the filter takes longer to move by one RBW than the DUT pauses. Every frequency
 is then within half an RBW of it during some burst, where a tone reads at most 3 dB low. A wide
 filter therefore clears a stretch as surely as a narrow one, and as many times sooner as it is wide.
 """
@@ -12,22 +12,26 @@ import numpy as np
 
 from instruments.trace import Floats, Trace
 from procedures.analysis.spectrum import Spectrum
+from procedures.analysis.units import from_db
 from procedures.analysis.width import Band
 from procedures.probe.ranging import rbw_at_most
 from procedures.spurious.mask import CLOSE, EDGE_HZ, Mask, overlap, widened
 from procedures.spurious.scope import Scope
-from procedures.spurious.stretches import Flags, inside, running_max, runs
+from procedures.spurious.stretches import Flags, inside, running_max, running_median, runs
 
 CELLS_PER_BANDWIDTH = 2
 ZONE_MARGIN_HZ = 0.75e6  # a peak this far inside a zone's end is surely in the zone
 SURVEY_SAMPLES = 400  # independent ones in a point of an RMS sweep
 _ZONE_SAMPLES = 50  # for each 30 kHz point; a window holds 50 points or more
+PEAK_CONTRAST = from_db(2.0)
+_FLOOR_CELLS = 100
 _SCALLOP = 2.0
 _WIDEST_RBW_HZ = 10e6
 _GUARD_RBWS = 4  # a peak sweep starts this far from the carrier, to stay off the filter's skirt
 _JOIN_RBWS = 12  # sweeping a gap this short costs less than a new sweep
 _STEP_ZONE_HZ = 2e6
 _LOW_ZONE_HZ = 5e6  # below this a 1 MHz filter reads the analyser's own oscillator
+_POINTS_PER_RBW = 1.2  # a tone then reads within 0.05 dB, wherever in a point the burst falls
 _EDGE_RBW_HZ = 30e3
 _STEP_RBW_HZ = 100e3
 
@@ -115,13 +119,12 @@ def regions_of(mask: Mask, covered: Band, zones: list[Zone]) -> list[Region]:
 
 
 def sweep_zone(scope: Scope, zone: Zone) -> Spectrum:
-    """Two points to three RBWs would ripple: a tone's reading would hang on the bursts' phase."""
     band = widened(zone.band, zone.window_hz / 2 + 3 * zone.rbw_hz)
     band = overlap(
         Band(max(band.low_hz, 3 * zone.rbw_hz), band.high_hz), Band(*scope.tap.loss.range_hz)
     )
     samples = round(_ZONE_SAMPLES * max(1.0, zone.rbw_hz / _EDGE_RBW_HZ))
-    parts = list(scope.means(band, zone.rbw_hz, zone.rbw_hz / 1.5, samples))
+    parts = list(scope.means(band, zone.rbw_hz, zone.rbw_hz / _POINTS_PER_RBW, samples))
     frequencies_hz, first = np.unique(
         np.concatenate([each.frequencies_hz for each in parts]), return_index=True
     )
@@ -193,12 +196,12 @@ def _enter_means(found: Survey, region: Region, spectrum: Spectrum) -> None:
 
 
 def _highest_cleared(mask: Mask, region: Region, peaks_mw: Floats, cleared: Flags) -> Flags:
-    """Around each piece's worst cleared cell: it may be the piece's worst, which is reported."""
+    """The worst of each piece's harmless peaks: it may be the piece's worst, which is reported."""
     chosen = np.zeros(len(peaks_mw), dtype=np.bool_)
+    stands_out = cleared & (peaks_mw > PEAK_CONTRAST * running_median(peaks_mw, _FLOOR_CELLS))
     for piece in mask.pieces:
-        shares = np.where(cleared & piece.holds(region.cells_hz), peaks_mw / region.allowed_mw, 0)
-        if shares.any():
-            top = int(shares.argmax())
-            plateau = np.abs(region.cells_hz - region.cells_hz[top]) <= 2 * _WIDEST_RBW_HZ
-            chosen |= plateau & (shares > 0.9 * shares[top])
+        own = stands_out & piece.holds(region.cells_hz)
+        if own.any():
+            top = int(np.where(own, peaks_mw / region.allowed_mw, 0).argmax())
+            chosen |= own & (np.abs(region.cells_hz - region.cells_hz[top]) <= 2 * _WIDEST_RBW_HZ)
     return chosen
