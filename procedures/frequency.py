@@ -12,6 +12,7 @@ from instruments.trace import Sweep
 from procedures import bandwidth
 from procedures.analysis.density import peak_hz
 from procedures.analysis.spectrum import Spectrum
+from procedures.analysis.width import Band, occupied_band
 from procedures.figures import spectrum_figure
 from procedures.method import Case, Journal, Method, Needs, NoOptions
 from procedures.probe.fitness import bench_doubt
@@ -24,10 +25,11 @@ from procedures.rules.limits import SegmentLimits
 from procedures.uncertainty import Budget, normal, rectangular
 
 _SEARCH = Sweep(0, span_hz=4e6, rbw_hz=100e3, points=101)  # short of the next 2.4 GHz channel
+_CLOSE = Sweep(0, span_hz=50e3, rbw_hz=10e3, points=101)
 _CARRIER_OVER_FLOOR_DB = 15.0
-_GATE_S = 0.01
-_AGREEING_COUNTS, _MOST_COUNTS = 3, 30
-_AGREEMENT_PPM = 1.0
+_GATE_S, _MARKER_GATE_S = 0.01, 0.1
+_LEAST_COUNTS, _MOST_COUNTS = 3, 30
+_STEADY_PPM = 0.03
 _MODULATED_SWEEPS = 5
 
 
@@ -37,6 +39,7 @@ class _Reading:
     nominal_hz: float
     frequencies_hz: list[float]
     by: str
+    pull_hz: float = 0.0  # how far the gaps between bursts can draw a count
 
     @property
     def mean_hz(self) -> float:
@@ -48,13 +51,15 @@ class _Reading:
 
     @property
     def scatter_ppm(self) -> float:
-        error_hz = statistics.stdev(self.frequencies_hz) / math.sqrt(len(self.frequencies_hz))
-        return error_hz / self.nominal_hz * 1e6
+        return _scatter_ppm(self.frequencies_hz)
 
     @property
     def budget(self) -> Budget:
         reference_ppm = self.tap.rig.accuracy.reference_ppm
-        return rectangular(reference=reference_ppm) | normal(scatter=self.scatter_ppm)
+        pull_ppm = self.pull_hz / self.nominal_hz * 1e6
+        return rectangular(reference=reference_ppm, gaps=pull_ppm) | normal(
+            scatter=self.scatter_ppm
+        )
 
 
 def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
@@ -63,7 +68,7 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
     if not carrier:
         yield Note("The DUT cannot stop modulating, so it was measured modulated.")
     # A counter has no filter to tell the two carriers of 80+80 apart.
-    by_counter = rig.has("counter") and len(segments) == 1 and not case.device.radiated
+    by_counter = carrier and rig.has("counter") and len(segments) == 1 and not case.device.radiated
     readings: list[list[_Reading]] = [[] for _ in segments]
     spectra: list[list[Spectrum]] = [[] for _ in segments]
     for taps in positions(rig, case.channel, Sender(rig, case.channel, carrier=carrier)):
@@ -107,52 +112,58 @@ def _modulated(tap: Tap, limits: SegmentLimits) -> Spectrum:
 
 
 def _by_counter(tap: Tap, nominal_hz: float) -> _Reading | None:
-    counting = replace(tap, path="counter")
-    counting.connect()
-    gate_s = _gate_s(tap)
-    counts_hz = _agreeing(
-        lambda: tap.rig.counter.count_hz(nominal_hz, gate_s), nominal_hz, _SEARCH.span_hz / 2
-    )
-    return _Reading(tap, nominal_hz, counts_hz, "counter") if counts_hz else None
+    """None where the carrier is too weak for it, or the bursts too short."""
+    replace(tap, path="counter").connect()
+    gate_s = _GATE_S if tap.timing.continuous else min(_GATE_S, tap.timing.burst_s / 2)
+    near = Band.around(nominal_hz, _SEARCH.span_hz)
+    counts_hz = _counts(lambda: tap.rig.counter.count_hz(nominal_hz, gate_s), near)
+    steady = _scatter_ppm(counts_hz) <= 2 * _STEADY_PPM
+    return _Reading(tap, nominal_hz, counts_hz, "counter") if steady else None
 
 
 def _by_analyser(tap: Tap, seen: Spectrum, limits: SegmentLimits) -> _Reading:
     tap.connect()
     nominal_hz = limits.channel.centre_hz
     if not tap.carrier:
-        # A marker counter would count only the part of the spectrum that its filter passes.
+        # Neither kind of counter settles on a noise-like signal, but its spectrum is symmetric.
         spectra = [seen, *(_modulated(tap, limits) for _ in range(_MODULATED_SWEEPS - 1))]
-        widths = (bandwidth.width_of(each, 0.99, tap.rig.wiring.device, limits) for each in spectra)
-        return _Reading(tap, nominal_hz, [each.band.centre_hz for each in widths], "band edges")
-    assert seen.settings is not None
-    settings, gate_s = seen.settings, _gate_s(tap)
-    counts_hz = _agreeing(
-        lambda: tap.rig.analyser.count_hz(settings, gate_s), peak_hz(seen), seen.bin_hz
-    )
-    if not counts_hz:
+        centres_hz = [occupied_band(each).centre_hz for each in spectra]
+        return _Reading(tap, nominal_hz, centres_hz, "band edges")
+    # Between bursts it counts the noise around the marker, so the marker must sit on the carrier.
+    close = tap.paced_spectrum(replace(_CLOSE, centre_hz=peak_hz(seen)))
+    assert close.settings is not None
+    settings = replace(close.settings, centre_hz=peak_hz(close))
+    near = Band.around(settings.centre_hz, settings.rbw_hz)
+    counts_hz = _counts(lambda: tap.rig.analyser.count_hz(settings, _MARKER_GATE_S), near)
+    if len(counts_hz) < _LEAST_COUNTS:
         raise CannotTell(
             f"the marker counter gave no steady reading at {tap.label}: "
             "send the carrier continuously, or in longer bursts"
         )
-    return _Reading(tap, nominal_hz, counts_hz, "marker counter")
+    pull_hz = close.bin_hz / 2 * (1 - tap.timing.duty)
+    return _Reading(tap, nominal_hz, counts_hz, "marker counter", pull_hz)
 
 
-def _gate_s(tap: Tap) -> float:
-    return _GATE_S if tap.timing.continuous else min(_GATE_S, tap.timing.burst_s / 4)
-
-
-def _agreeing(count: Callable[[], float | None], near_hz: float, within_hz: float) -> list[float]:
-    """Count until several readings agree: a gate that runs into a gap loses cycles."""
+def _counts(count: Callable[[], float | None], near: Band) -> list[float]:
+    """Count until the mean is steady. A gate that runs into a gap loses cycles, and is dropped."""
     counts_hz: list[float] = []
     for _ in range(_MOST_COUNTS):
         count_hz = count()
-        if count_hz is None or abs(count_hz - near_hz) > within_hz:
-            continue
-        counts_hz.append(count_hz)
-        close = [each for each in counts_hz if abs(each / count_hz - 1) <= _AGREEMENT_PPM * 1e-6]
-        if len(close) >= _AGREEING_COUNTS:
-            return close
-    return []
+        if count_hz is None:
+            break
+        if near.low_hz <= count_hz <= near.high_hz:
+            counts_hz.append(count_hz)
+        if _scatter_ppm(counts_hz) <= _STEADY_PPM:
+            break
+    return counts_hz
+
+
+def _scatter_ppm(frequencies_hz: list[float]) -> float:
+    """The standard error of their mean."""
+    if len(frequencies_hz) < _LEAST_COUNTS:
+        return math.inf
+    error_hz = statistics.stdev(frequencies_hz) / math.sqrt(len(frequencies_hz))
+    return error_hz / frequencies_hz[0] * 1e6
 
 
 def _judge(
@@ -167,12 +178,16 @@ def _judge(
     where = bandwidth.segment_details(case.channel, segment)
     worst = max(readings, key=lambda reading: abs(reading.ppm))
     doubt = bench_doubt(rig, case.channel, bandwidth.limit_hz(limits) / 1e6)
-    accuracy_ppm = math.hypot(rig.accuracy.reference_ppm, 2 * worst.scatter_ppm)
-    if not doubt and tolerance.high and round(accuracy_ppm, 1) > tolerance.high / 10:
-        doubt = (
-            f"the frequency reference and {worst.by} are good to {accuracy_ppm:.2g} ppm, and the "
-            f"method needs {tolerance.high / 10:g} ppm, a tenth of the tolerance"
-        )
+    needed_ppm = (tolerance.high or math.inf) / 10
+    for what, accuracy_ppm in (
+        ("the frequency reference", rig.accuracy.reference_ppm),
+        (f"the reading by {worst.by}", 2 * worst.scatter_ppm),
+    ):
+        if not doubt and accuracy_ppm > needed_ppm:
+            doubt = (
+                f"{what} is good to {accuracy_ppm:.2g} ppm, "
+                f"and the method needs {needed_ppm:g} ppm, a tenth of the tolerance"
+            )
     at_mhz = worst.mean_hz / 1e6
     yield worst.budget.judge(
         "deviation", worst.ppm, tolerance, doubt=doubt, frequency_mhz=at_mhz, by=worst.by, **where

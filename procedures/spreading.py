@@ -6,12 +6,13 @@ from dataclasses import replace
 from instruments.channel import Channel
 from instruments.errors import BadInput
 from procedures import bandwidth
-from procedures.analysis.bursts import most_in_window_s
+from procedures.analysis.bursts import mean_dbm, most_in_window_s
 from procedures.analysis.spectrum import Spectrum
+from procedures.analysis.units import to_db
 from procedures.device import Device
 from procedures.figures import spectrum_figure, time_figure, time_series
 from procedures.method import Case, Journal, Method, Needs, NoOptions
-from procedures.probe.activity import look, silence
+from procedures.probe.activity import look, silence, zero_span
 from procedures.probe.fitness import bench_doubt
 from procedures.probe.ports import sending_taps
 from procedures.probe.ranging import rbw_at_most
@@ -20,11 +21,12 @@ from procedures.probe.time_taken import sweeping_s
 from procedures.results import Doubt, Finding, Limit, Shade
 from procedures.rig import Accuracy, Rig
 from procedures.rules.limits import Limits, SegmentLimits, Spreading
-from procedures.uncertainty import Budget, time_budget
+from procedures.uncertainty import time_budget
 
 SHARE = 0.9
 _LEAST_RBWS = 10  # across the width: a wider filter adds more than 1 % to it
 _ZOOM_RBWS = 40
+_PERIODS, _POINTS = 4.2, 40_001  # of the hops, watched for the longest stay
 _SAMPLES = 400  # a spread spectrum's edges are shallow, and noise moves them far
 
 
@@ -109,30 +111,30 @@ def _dwell(
     tap: Tap, case: Case[NoOptions], rules: Spreading, width_mhz: float, doubt: str | None
 ) -> Iterator[Finding]:
     """Zero span on the lowest hop: the longest stay, and the most time there in any window."""
-    window_s = (rules.dwell_window_s or 0.0) * width_mhz / (case.device.symbol_rate_mhz or 1.0)
-    duration_s = max(2.2 * tap.timing.period_s, window_s + 1.2 * tap.timing.period_s)
-    activity = look(tap, case.channel, duration_s, points=100_001)
+    period_s, accuracy = tap.timing.period_s, tap.rig.accuracy
+    activity = look(tap, case.channel, _PERIODS * period_s, points=_POINTS)
     if activity is None:
         raise silence(tap, case.channel)
-    visits = activity.bursts
-
-    def budget(length_s: float, stays: float = 1.0) -> Budget:
-        return time_budget(tap.rig.accuracy, length_s, visits.bin_s * stays**0.5)
-
+    visits, sweeps = activity.bursts, [activity.trace.settings]
     longest_s = float(visits.lengths_s.max())
+    budget = time_budget(accuracy, longest_s, visits.bin_s)
     if rules.dwell:
-        yield budget(longest_s).judge("dwell", longest_s, rules.dwell, doubt=doubt)
-    if rules.dwell_total:
-        total_s = most_in_window_s(visits, window_s)
-        yield budget(total_s, total_s / longest_s).judge(
+        yield budget.judge("dwell", longest_s, rules.dwell, doubt=doubt)
+    if rules.dwell_total and rules.dwell_window_s and case.device.symbol_rate_mhz:
+        window_s = rules.dwell_window_s * width_mhz / case.device.symbol_rate_mhz
+        whole = tap.trace(zero_span(tap, case.channel, window_s + 1.2 * period_s))
+        stay_dbm = mean_dbm(activity.trace) - to_db(visits.share)  # pauses in a stay included
+        total_s = most_in_window_s(whole, window_s, stay_dbm)
+        yield budget.scaled(total_s / longest_s).judge(
             "dwell_total", total_s, rules.dwell_total, doubt=doubt, window_s=window_s
         )
+        sweeps.append(whole.settings)
     trace = activity.trace
     at_hz, index = trace.settings.centre_hz, int(visits.lengths_s.argmax())
     yield time_figure(
         f"Stays on {at_hz / 1e6:g} MHz",
         [time_series(tap.label, trace, tap.loss_db(at_hz))],
-        [trace.settings],
+        sweeps,
         [Shade("longest", visits.starts_s[index] * 1e3, visits.stops_s[index] * 1e3)],
     )
 

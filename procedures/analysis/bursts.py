@@ -129,16 +129,19 @@ def stays(bursts: Bursts) -> Bursts:
         return bursts
     gaps_s = np.append(bursts.starts_s, bursts.duration_s) - np.append(0.0, bursts.stops_s)
     away = gaps_s > min(gaps_s.max() / 10, _LONGEST_PAUSE_S)
-    starts_s = np.append(bursts.starts_s, bursts.duration_s)[away]
-    stops_s = np.append(0.0, bursts.stops_s)[away]
-    starts_s = starts_s if away[0] else np.append(0.0, starts_s)
-    stops_s = stops_s if away[-1] else np.append(stops_s, bursts.duration_s)
-    starts_s = starts_s[:-1] if away[-1] else starts_s
-    return replace(bursts, starts_s=starts_s, stops_s=stops_s[1:] if away[0] else stops_s)
+    starts_s = bursts.starts_s[np.append(True, away[1:-1])]
+    stops_s = bursts.stops_s[np.append(away[1:-1], True)]
+    # A trace that starts in a pause has missed the start of that stay.
+    first = int(not away[0] and starts_s[0] > 0 and len(starts_s) > 1)
+    return replace(bursts, starts_s=starts_s[first:], stops_s=stops_s[first:])
 
 
-def most_in_window_s(bursts: Bursts, window_s: float) -> float:
-    """The longest time spent sending within any window of that length."""
-    edges_s = np.column_stack((bursts.starts_s, bursts.stops_s)).ravel()
-    sent_s = np.repeat(np.append(0.0, np.cumsum(bursts.lengths_s)), 2)[1:-1]
-    return float(np.max(np.interp(bursts.starts_s + window_s, edges_s, sent_s) - sent_s[::2]))
+def most_in_window_s(trace: Trace, window_s: float, level_dbm: float) -> float:
+    """The most time spent at that level within any window of an RMS trace.
+
+    It goes by energy, so it holds for bursts that are shorter than a point.
+    """
+    shares = np.power(10.0, (trace.levels_dbm - level_dbm) / 10)
+    sent_s = np.append(0.0, np.cumsum(shares)) * trace.bin_s
+    edges_s = np.append(trace.times_s, trace.duration_s)
+    return float(np.max(np.interp(edges_s + window_s, edges_s, sent_s) - sent_s))

@@ -131,6 +131,16 @@ def add_ports(spectra: Sequence[Spectrum], label: str = "sum") -> Spectrum:
     return replace(first, levels_dbm=10 * np.log10(total_mw), label=label, details={})
 
 
+def joined(parts: Sequence[Spectrum]) -> Spectrum:
+    """Sweeps side by side, each starting on the last point of the one before."""
+    first, *others = parts
+    return replace(
+        first,
+        frequencies_hz=np.hstack([first.frequencies_hz, *(s.frequencies_hz[1:] for s in others)]),
+        levels_dbm=np.hstack([first.levels_dbm, *(s.levels_dbm[1:] for s in others)]),
+    )
+
+
 def band_power_mw(spectrum: Spectrum, start_hz: float, stop_hz: float) -> float:
     """Σ p × bin width ÷ noise bandwidth. A bin across an end counts by its share."""
     where = range_text(start_hz, stop_hz)

@@ -29,6 +29,7 @@ class Activity:
     trace: Trace
     bursts: Bursts
     level_dbm: float  # inside the bursts, at the DUT's port, in the trace's noise bandwidth
+    total_dbm: float  # the segment's whole power, were it all as dense as that
 
 
 def zero_span(tap: Tap, segment: Channel, duration_s: float, points: int = _POINTS) -> Sweep:
@@ -55,13 +56,13 @@ def look(
     level_dbm = bursts.level_dbm + tap.loss_db(trace.settings.centre_hz)
     device = tap.rig.wiring.device
     nominal = nominal_band(device, segment)
-    seen_db = to_db(min(1.0, trace.noise_bandwidth_hz / nominal.width_hz))
-    rated_dbm = expected_port_dbm(device, segment) + seen_db
-    if tap.rig.analyser.abilities.calibrated and level_dbm < rated_dbm - weakest_db:
+    total_dbm = level_dbm + to_db(max(1.0, nominal.width_hz / trace.noise_bandwidth_hz))
+    too_weak = total_dbm < expected_port_dbm(device, segment) - weakest_db
+    if too_weak and tap.rig.analyser.abilities.calibrated:
         return None
     if bursts.unbroken and not _above_noise(tap, trace, nominal):
         return None
-    return Activity(trace, stays(bursts) if tap.hopping else bursts, level_dbm)
+    return Activity(trace, stays(bursts) if tap.hopping else bursts, level_dbm, total_dbm)
 
 
 def _above_noise(tap: Tap, trace: Trace, nominal: Band) -> bool:

@@ -10,9 +10,11 @@ from procedures.results import NotMeasured
 
 LINK_WAIT_S = 300.0  # booting, a channel check of a minute or more, and joining
 _BEACON_LOOK_S = 0.11  # a little over the usual beacon interval
-_POLL_S = 0.9
+_POLL_S = 2.0
+_GLANCE_POINTS = 1001
 _ASK_AGAIN_S = 5.0
 _WEAKEST_DB = 20.0  # under the DUT's rating: anything weaker may be the companion
+_GLANCE_WEAKEST_DB = 30.0  # a short frame fills only part of a glance's point
 _LEAST_BURSTS = 4
 _LEAST_SHARE = 0.08
 
@@ -54,9 +56,13 @@ def await_traffic(
                     raise
                 refusal = error
             ask_at_s = deadline_s if companion.manual else clock.now_s() + _ASK_AGAIN_S
-        if not refusal and (activity := traffic(tap, channel)):
+        heard = not refusal and look(
+            tap, channel.segments[0], _BEACON_LOOK_S, _GLANCE_WEAKEST_DB, _GLANCE_POINTS
+        )
+        if heard and (activity := traffic(tap, channel)):
             return activity
-        clock.sleep(_POLL_S)
+        # Each look costs the bench little, so look often at first and seldom during a long check.
+        clock.sleep(min(max(clock.now_s() - (deadline_s - wait_s), 2.0) / 8, _POLL_S))
     raise refusal or NotMeasured(
         f"no traffic from the DUT at {tap.label} on {channel} within {wait_s:g} s: "
         "check that the companion joins it"

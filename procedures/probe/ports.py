@@ -14,6 +14,7 @@ from procedures.probe.tap import Tap
 from procedures.rig import PathName, Rig
 
 T = TypeVar("T")
+_MISRATED_DB = 6.0  # further from the expected level, the analyser is ranged by the measured one
 
 
 @dataclass
@@ -100,11 +101,15 @@ def find_signal(taps: list[Tap], segment: Channel) -> Tap:
     for tap in taps:
         tap.connect()
         if seen := watch(tap, segment):
-            heard.append((seen[0].level_dbm, seen[1], tap))
+            heard.append((seen[0].total_dbm, seen[1], tap))
     if not heard:
         raise silence(taps[0], segment)
-    _, timing, strongest = max(heard, key=lambda each: each[0])
+    total_dbm, timing, strongest = max(heard, key=lambda each: each[0])
+    fills_channel = not strongest.carrier and strongest.rig.wiring.device.modulation == "ofdm"
+    misrated = fills_channel and abs(total_dbm - strongest.expected_dbm) > _MISRATED_DB
     for tap in taps:
+        if misrated and tap.rig.analyser.abilities.calibrated:
+            tap.expected_dbm = total_dbm + _MISRATED_DB / 2
         tap.timing, tap.faint = timing, tap is not strongest
     return strongest
 

@@ -125,8 +125,9 @@ def _read_hopper(tap: Tap, segment: Channel, mean: Spectrum) -> PortPower:
     """No filter follows a hopper, so its duty is its mean power over that of one burst."""
     settings = zero_span(tap, segment, 1.2 * tap.timing.period_s)
     trace = tap.trace(replace(settings, rbw_hz=8e6))
-    levels_dbm = trace.levels_dbm[trace.levels_dbm > trace.levels_dbm.max() - 0.3]
-    burst_mw = from_db(float(np.median(levels_dbm)) + tap.loss_db(settings.centre_hz))
+    # Only the hop at the filter's centre passes whole: its neighbours read lower.
+    top_dbm = float(np.convolve(trace.levels_dbm, np.full(3, 1 / 3), "valid").max())
+    burst_mw = from_db(top_dbm + tap.loss_db(settings.centre_hz))
     duty = min(1.0, float(mean.bin_powers_mw.sum()) / burst_mw)
     spectrum = mean.raised(-to_db(duty))
     return PortPower(

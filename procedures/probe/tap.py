@@ -3,17 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from instruments.loss import LossTable
 from instruments.roles import Polarisation
 from instruments.trace import Sweep, Trace
 from procedures.analysis.bursts import Timing
-from procedures.analysis.spectrum import Spectrum, range_text
+from procedures.analysis.spectrum import Spectrum, joined, range_text
 from procedures.probe.ranging import ranged
 from procedures.results import CannotTell, Detail
 from procedures.rig import PathName, Rig
 
 _RANGE_STEP_DB = 10.0
 _MOST_RANGINGS = 8
+_LONGEST_SWEEP_S = 1000.0  # that every analyser takes
+_PART_POINTS, _FEWEST_POINTS = 101, 11
 
 
 @dataclass(eq=False)
@@ -104,6 +108,8 @@ class Tap:
         """
         point_s = self.timing.whole_periods_s(sending_s)
         points = min(settings.points, self.rig.analyser.abilities.max_points)
+        if points * point_s > _LONGEST_SWEEP_S and points > _PART_POINTS:
+            return self._in_parts(replace(settings, points=points), sending_s, carrier_hz)
         for _ in range(2):  # again if the analyser has no such count of points
             paced = replace(settings, points=points, sweep_time_s=points * point_s or None)
             trace = self.trace(paced, carrier_hz)
@@ -114,3 +120,19 @@ class Tap:
             f"the analyser sweeps too fast to put a burst in every point: {trace.bin_s * 1e3:.3g} "
             f"ms a point against a period of {self.timing.period_s * 1e3:.3g} ms"
         )
+
+    def _in_parts(self, settings: Sweep, sending_s: float, carrier_hz: float | None) -> Spectrum:
+        """Side by side, for a period so long that the analyser cannot sweep that slowly."""
+        fewest = len(self.trace(replace(settings, points=_FEWEST_POINTS), carrier_hz).levels_dbm)
+        fits = _PART_POINTS * self.timing.whole_periods_s(sending_s) <= _LONGEST_SWEEP_S
+        points = _PART_POINTS if fits else min(fewest, _PART_POINTS)
+        span_hz = settings.span_hz * (points - 1) / (settings.points - 1)
+        parts = [
+            self.paced_spectrum(
+                replace(settings, centre_hz=start_hz + span_hz / 2, span_hz=span_hz, points=points),
+                sending_s,
+                carrier_hz,
+            )
+            for start_hz in np.arange(settings.start_hz, settings.stop_hz - 1, span_hz).tolist()
+        ]
+        return joined(parts)
