@@ -75,9 +75,9 @@ def table_in(sheet: Sheet) -> Table:
         if any(map(unit_in, headings)):
             raise _too_wide(sheet, data, len(headings))
         headings = []  # it was only a title
-    if any(is_quantity(cell) for row in data for cell in row.cells[kept[-1] + 1 : kept[-1] + 2]):
-        if len(headings) <= kept[-1] + 1:
-            raise _too_wide(sheet, data, kept[-1] + 1)
+    width = max(len(headings), kept[-1] + 1)
+    if any(is_quantity(row.cells[width]) for row in data if len(row.cells) > width):
+        raise _too_wide(sheet, data, width)
     columns = [sheet.column(data, index) for index in kept]
     headers = tuple(folded(headings[index]) for index in kept) if headings else ()
     units = [

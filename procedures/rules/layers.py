@@ -37,7 +37,7 @@ class Traits(NamedTuple):
 
     @classmethod
     def of(cls, device: Device) -> "Traits":
-        return cls._make([getattr(device, name, False) for name in cls._fields])
+        return cls._make([getattr(device, name) for name in cls._fields])
 
 
 _FLAGS = Traits._fields[3:]

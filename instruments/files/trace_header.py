@@ -1,0 +1,111 @@
+"""The settings above a saved trace, under each maker's names for them."""
+
+import re
+from collections.abc import Iterable
+
+from instruments.files.saved_trace import NOISE_BANDWIDTHS, SavedDetector, SavedMode, Stated
+from instruments.files.sheet import Row, Sheet, is_quantity
+from instruments.files.text import folded
+from instruments.files.units import HERTZ, SECONDS, unit_in
+
+_SCALES = HERTZ | SECONDS
+# The first that is found in the detector's name counts.
+_DETECTORS: tuple[tuple[str, SavedDetector], ...] = (
+    ("quasi|qp|cispr|emi", "other"),
+    ("neg|min", "minimum"),
+    ("rms", "rms"),
+    ("peak|pos|max", "peak"),
+    ("samp", "sample"),
+    ("norm|rosenfell", "normal"),
+    ("video|log", "log"),
+    ("aver|avg|volt", "voltage"),
+)
+
+
+def key_of(cell: str) -> str:
+    return re.sub(r"[\W_]", "", folded(cell))
+
+
+class Header:
+    """Lines are found by key, and a later one replaces an earlier one."""
+
+    def __init__(self, sheet: Sheet, rows: Iterable[Row], *, shared_lines: bool = False) -> None:
+        self._sheet = sheet
+        self._found: dict[str, tuple[list[str], Row]] = {}
+        for row in rows:
+            cells = row.with_units().cells
+            for index in range(len(cells) if shared_lines else 1):
+                self._found[key_of(cells[index])] = cells[index + 1 :], row
+
+    def has(self, key: str) -> bool:
+        return key in self._found
+
+    def text(self, *keys: str, column: int = 0) -> str:
+        """Where a line has a value for each trace, `column` picks one."""
+        cells = next((self._found[key][0] for key in keys if key in self._found), [])
+        return cells[column if column < len(cells) else 0] if cells else ""
+
+    def number(self, *keys: str, scale: float = 1.0) -> float | None:
+        """In hertz or seconds. `scale` serves where the value has no unit."""
+        for key in keys:
+            cells, row = self._found.get(key, ([], None))
+            if cells and row and is_quantity(cells[0]):
+                value, unit = self._sheet.quantity(cells[0], row)
+                return value * _SCALES.get(unit or unit_in(row.cells[0]), scale)
+        return None
+
+    def stated(self, column: int = 0, hertz: float = 1.0) -> Stated:
+        def positive(*keys: str, scale: float = hertz) -> float | None:
+            value = self.number(*keys, scale=scale)
+            return value if value and value > 0 else None
+
+        averaging = key_of(self.text("averagetype", "averagemode", "avgtype"))
+        detector = self.text("detector", "tracedetector", "detecttype", "dettype", column=column)
+        width = key_of(self.text("rbwfilterbw"))
+        start_hz, stop_hz = self.ends_hz()
+        return Stated(
+            rbw_hz=positive("rbw", "resolutionbandwidth", "resbw", "rbwhz", "rbwkhz", "rbwmhz"),
+            noise_factor=NOISE_BANDWIDTHS.get(width, NOISE_BANDWIDTHS["3db"]),
+            vbw_hz=positive("vbw", "videobandwidth", "vbwhz", "vbwkhz", "vbwmhz"),
+            detector=detector_named(detector, averaging),
+            mode=_mode(key_of(self.text("tracetype", "tracemode", column=column)), averaging),
+            sweep_time_s=positive("sweeptime", "swt", scale=1.0),
+            centre_hz=positive("centerfreq", "centerfrequency", "centrehz", "centremhz")
+            or ((start_hz + stop_hz) / 2 if start_hz and stop_hz else None),
+            offset_db=(self.number("refleveloffset", "refoffset", "leveloffset") or 0.0)
+            - (self.number("externalgain") or 0.0),
+        )
+
+    def ends_hz(self) -> tuple[float | None, float | None]:
+        return (
+            self.number("startfrequency", "startfreq", "start"),
+            self.number("stopfrequency", "stopfreq", "stop"),
+        )
+
+    def is_zero_span(self) -> bool:
+        start_hz, stop_hz = self.ends_hz()
+        return self.number("span", "spanfreq") == 0 or bool(start_hz and start_hz == stop_hz)
+
+
+def _averages_watts(averaging: str) -> bool:
+    return "log" not in averaging and bool(re.search("rms|pow|pwr", averaging))
+
+
+def detector_named(name: str, averaging: str = "") -> SavedDetector | None:
+    """What an average detector does depends on the scale that the analyser averages on."""
+    if not (word := key_of(name)):
+        return None
+    detector = next((kind for words, kind in _DETECTORS if re.search(words, word)), "other")
+    if detector == "voltage" and "volt" not in word:
+        return "rms" if _averages_watts(averaging) else "log" if "log" in averaging else "voltage"
+    return detector
+
+
+def _mode(word: str, averaging: str) -> SavedMode | None:
+    if "max" in word:
+        return "max-hold"
+    if "min" in word:
+        return "min-hold"
+    if "av" in word:
+        return "average" if not averaging or _averages_watts(averaging) else "log-average"
+    return "write" if word else None

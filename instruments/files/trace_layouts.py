@@ -1,0 +1,269 @@
+"""Each maker's layout of a saved trace."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from instruments.files.saved_trace import SavedTrace, Stated
+from instruments.files.sheet import Row, Sheet, is_quantity, shown
+from instruments.files.text import folded
+from instruments.files.trace_header import Header, key_of
+from instruments.files.units import HERTZ, SECONDS, unit_in, unit_key
+from instruments.trace import Floats
+
+_FILLER_BELOW = -400.0  # analysers write -893 or -2147 for a point that they never swept
+_COUNT_KEYS = ("numberofpoints", "numpoints", "values")
+
+
+@dataclass(frozen=True)
+class Block:
+    """An unbroken run of numbers, and every line of settings above it."""
+
+    sheet: Sheet
+    layout: str
+    above: list[Row]
+    rows: list[Row]
+
+    def header(self) -> Header:
+        return Header(self.sheet, self.above)
+
+    def require_count(self, declared: float | None) -> None:
+        if declared is not None and declared != len(self.rows):
+            cause = "it is cut off" if declared > len(self.rows) else "it is damaged"
+            message = f"{cause}: it declares {declared:g} points and holds {len(self.rows)}"
+            raise self.sheet.refusal(message, (self.above + self.rows)[-1])
+        if len(self.rows) < 2:
+            raise self.sheet.refusal("it is cut off: it holds no points", self.above[-1])
+
+    def columns(self) -> list[tuple[Floats, str]]:
+        rows = self.rows
+        if not all(map(is_quantity, rows[0].cells)):
+            rows = [row.with_units() for row in rows]
+        width = max(2, len(rows[0].cells))
+        if wide := next((row for row in rows if len(row.cells) > width), None):
+            raise self.sheet.refusal("this row is longer than the first: it is damaged", wide)
+        return [self.sheet.column(rows, index) for index in range(width)]
+
+    def trace(
+        self, number: int, x: tuple[Floats, str], y: tuple[Floats, str], stated: Stated
+    ) -> Iterator[SavedTrace]:
+        """Nothing for a trace that was never used."""
+        (positions, x_unit), (levels, unit) = x, y
+        unswept = levels < _FILLER_BELOW
+        if unswept.all():
+            return
+        if unswept.any():
+            message = f"trace {number} has no reading here: it was saved before its sweep ended"
+            raise self.sheet.refusal(message, self.rows[int(unswept.argmax())])
+        if x_unit not in HERTZ and x_unit not in SECONDS:
+            raise self.sheet.refusal(f"its x axis is in '{x_unit}', and Hz or s is needed")
+        positions = positions * (HERTZ | SECONDS)[x_unit]
+        if x_unit in SECONDS and stated.sweep_time_s and np.ptp(positions) == 0:
+            positions = np.linspace(0, stated.sweep_time_s, len(levels))
+        require_rising(self.sheet, positions, [row.line for row in self.rows])
+        name, zero_span = self.sheet.name, x_unit in SECONDS
+        yield SavedTrace(name, self.layout, number, positions, levels, unit, zero_span, stated)
+
+
+def require_rising(sheet: Sheet, positions: Floats, lines: list[int]) -> None:
+    if (backwards := np.diff(positions) <= 0).any():
+        row = Row(lines[int(backwards.argmax()) + 1], [], "")
+        raise sheet.refusal("its first column does not rise here; a file holds one sweep", row)
+
+
+def _blocks(sheet: Sheet, layout: str, opens: Callable[[Row], bool]) -> list[Block]:
+    """`opens` knows the line after which numbers start."""
+    blocks: list[Block] = []
+    above: list[Row] = []
+    reading = False
+    for row in sheet.rows:
+        if reading and row.is_numeric:
+            blocks[-1].rows.append(row)
+            continue
+        if row.is_numeric and blocks:
+            message = f"found {shown(above[-1].text)} among the numbers: the file is damaged"
+            raise sheet.refusal(message, above[-1])
+        above.append(row)
+        if reading := opens(row):
+            blocks.append(Block(sheet, layout, above.copy(), []))
+    if not blocks:
+        raise sheet.refusal(f"it starts as a {layout} file, but is cut off before its points")
+    return blocks
+
+
+def _key(row: Row) -> str:
+    return key_of(row.cells[0])
+
+
+def _x_unit(header: Header, stated: str) -> str:
+    unit = {"time": "s", "seconds": "s"}.get(unit_key(stated), unit_key(stated))
+    return "s" if unit in ("", "hz") and header.is_zero_span() else unit or "hz"
+
+
+def _side_by_side(
+    block: Block, header: Header, x_unit: str, units: list[str]
+) -> Iterator[SavedTrace]:
+    """One column of x, and one for each trace. The last of the units serves for the rest."""
+    block.require_count(header.number(*_COUNT_KEYS))
+    (x, _), *levels = block.columns()
+    for index, (column, _) in enumerate(levels):
+        unit = unit_key(units[min(index, len(units) - 1)])
+        stated = header.stated(index)
+        yield from block.trace(index + 1, (x, _x_unit(header, x_unit)), (column, unit), stated)
+
+
+def keysight_x(sheet: Sheet) -> Iterator[SavedTrace]:
+    for block in _blocks(sheet, "Keysight X-series", lambda row: _key(row) == "data"):
+        header = block.header()
+        yield from _side_by_side(
+            block, header, header.text("xaxisunits"), [header.text("yaxisunits")]
+        )
+
+
+def keysight_n9340(sheet: Sheet) -> Iterator[SavedTrace]:
+    def opens(row: Row) -> bool:
+        return len(row.cells) > 1 and key_of(row.cells[1]).startswith("trace")
+
+    for block in _blocks(sheet, "Keysight N9340B", opens):
+        header = Header(sheet, block.above, shared_lines=True)
+        units = [unit_in(row.cells[0]) for row in block.above if _key(row).startswith("tracedata")]
+        x_unit = unit_in(block.above[-1].cells[0])
+        for trace in _side_by_side(block, header, x_unit, units[-1:] or [""]):
+            # It declares no count, so only the stop frequency shows that rows are missing.
+            stop_hz, half_step = header.ends_hz()[1], (trace.x[1] - trace.x[0]) / 2
+            if stop_hz and not trace.zero_span and trace.x[-1] + half_step < stop_hz:
+                message = f"it is cut off: it ends at {trace.x[-1]:.0f} Hz, not {stop_hz:.0f} Hz"
+                raise sheet.refusal(message, block.rows[-1])
+            yield trace
+
+
+def keysight_e44(sheet: Sheet) -> Iterator[SavedTrace]:
+    def opens(row: Row) -> bool:
+        return unit_key(row.cells[0]) in HERTZ | SECONDS
+
+    for block in _blocks(sheet, "Keysight E44xx", opens):
+        x_unit, *units = block.above[-1].cells
+        yield from _side_by_side(block, block.header(), x_unit, units or [""])
+
+
+def _numbered(block: Block, pattern: str, default: int) -> int:
+    """From the last line that names a trace by a digit or a letter."""
+    for row in reversed(block.above):
+        if found := re.fullmatch(pattern, key_of(row.text)):
+            return int(found[1]) if found[1].isdigit() else ord(found[1]) - ord("a") + 1
+    return default
+
+
+def rohde_schwarz(sheet: Sheet) -> Iterator[SavedTrace]:
+    blocks = _blocks(sheet, "R&S", lambda row: _key(row) == "values")
+    for count, block in enumerate(blocks, 1):
+        header = block.header()
+        if header.number("values") == 0 and not block.rows:
+            continue
+        block.require_count(header.number("values"))
+        # Auto peak adds the lowest level of each point as a third column.
+        (x, _), (levels, _), *_ = block.columns()
+        yield from block.trace(
+            _numbered(block, r"trace(\d{1,2})", count),
+            (x, _x_unit(header, header.text("xunit"))),
+            (levels, unit_key(header.text("yunit"))),
+            header.stated(),
+        )
+
+
+def siglent(sheet: Sheet) -> Iterator[SavedTrace]:
+    blocks = _blocks(sheet, "Siglent SSA", lambda row: _key(row) == "tracedata")
+    for count, block in enumerate(blocks, 1):
+        header = block.header()
+        units = [header.text("yaxisunit", "yaxisunits")]
+        first = _numbered(block, r"tracenametrace([a-z\d])", count)
+        for trace in _side_by_side(block, header, header.text("xaxisunit"), units):
+            yield replace(trace, number=first + trace.number - 1)
+
+
+def rigol(sheet: Sheet) -> Iterator[SavedTrace]:
+    def opens(row: Row) -> bool:
+        return "amp" in map(key_of, row.cells)
+
+    for count, block in enumerate(_blocks(sheet, "Rigol DSA800", opens), 1):
+        block.require_count(None)
+        columns = block.columns()
+        if len(columns) % 2:
+            raise sheet.refusal("a level is missing: the file is damaged", block.rows[0])
+        first = _numbered(block, r"trace(\d)", count)
+        for index, (x, y) in enumerate(zip(columns[::2], columns[1::2], strict=True)):
+            yield from block.trace(first + index, x, y, Stated())
+
+
+def _anritsu_sections(sheet: Sheet) -> dict[tuple[str, str], Block]:
+    """By the trace's letter, and `setup` or `data`."""
+    sections: dict[tuple[str, str], Block] = {}
+    rows: list[Row] | None = None
+    open_data = False
+    for row in sheet.rows:
+        marker = key_of(row.text) if row.cells[0].startswith("#") else ""
+        if begun := re.fullmatch(r"begintrace([a-z])(setup|data)", marker):
+            rows, open_data = [], begun[2] == "data"
+            sections[begun[1], begun[2]] = Block(sheet, "Anritsu", [row], rows)
+        elif marker in ("datadone", "setupdone"):
+            rows, open_data = None, False
+        elif rows is not None and not marker:
+            rows.append(row)
+    if open_data or all(kind == "setup" for _, kind in sections):
+        raise sheet.refusal("it is cut off: its points are not closed by '# Data Done'")
+    return sections
+
+
+def anritsu(sheet: Sheet) -> Iterator[SavedTrace]:
+    sections = _anritsu_sections(sheet)
+    for (letter, kind), section in sections.items():
+        if kind != "data" or not section.rows:
+            continue
+        for index, row in enumerate(section.rows):
+            if key_of(row.cells[0]) != f"p{index}":
+                raise sheet.refusal(f"point P_{index} is missing: the file is damaged", row)
+        setup = sections.get((letter, "setup"))
+        header = Header(sheet, setup.rows if setup else ())
+        # A .spa file that was saved again may keep its comma between level and frequency.
+        points = [row._replace(cells=_anritsu_point(row)) for row in section.rows]
+        block = replace(section, rows=points)
+        block.require_count(None)
+        (levels, _), x, *_ = block.columns()
+        unit = "dbm" if header.number("units") == 0 else ""
+        # Its other settings are codes whose meaning is not published.
+        stated = header.stated(hertz=1e6)
+        known = Stated(rbw_hz=stated.rbw_hz, vbw_hz=stated.vbw_hz, centre_hz=stated.centre_hz)
+        yield from block.trace(ord(letter) - ord("a") + 1, x, (levels, unit), known)
+
+
+def _anritsu_point(row: Row) -> list[str]:
+    parts = (part for cell in row.cells[1:] for part in re.split(r" ,|, ", cell))
+    return [part.strip() for part in parts if part.strip()]
+
+
+Reader = Callable[[Sheet], Iterator[SavedTrace]]
+
+
+def reader_for(sheet: Sheet) -> Reader | None:
+    """By the lines that only one layout has. A file that is cut off early is still known."""
+    top = [row for row in sheet.rows[:200] if not row.is_numeric]
+    keys = set(map(_key, top))
+    lines = {key_of(row.text) for row in top}
+    if any(folded(row.cells[0]) == "<anritsu>" for row in top) or "begintraceasetup" in lines:
+        return anritsu
+    if "systemparameter" in keys or any(key.startswith("tracedataunit") for key in keys):
+        return keysight_n9340
+    if "tracedata" in keys or any(key.endswith("machinemodule") for key in keys):
+        return siglent
+    if {"sweptsa", "alltrace"} & keys or {"data", "numberofpoints"} <= keys:
+        return keysight_x
+    if "numpoints" in keys or {"resolutionbandwidth", "videobandwidth", "model"} <= keys:
+        return keysight_e44
+    if {"values", "xunit"} & keys or {"type", "version"} <= keys:
+        return rohde_schwarz
+    with_units = len(sheet.rows[-1].cells) > 2 or "trace1" in lines
+    if with_units and any(re.fullmatch("((freq|time)amp)+", line) for line in lines):
+        return rigol
+    return None
