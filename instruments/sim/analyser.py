@@ -9,7 +9,7 @@ import numpy as np
 from instruments.sim.acquisition import Acquisition, Result
 from instruments.sim.analyser_panel import Model, Panel, nearest
 from instruments.sim.counter import marker_count_hz
-from instruments.sim.message import Arguments, ScpiError
+from instruments.sim.message import Arguments, ScpiError, short_form
 from instruments.sim.receiver import Receiver
 from instruments.sim.scene import Air
 from instruments.sim.scpi import NOT_A_NUMBER, Handler, Reply
@@ -90,7 +90,7 @@ class Analyser(Receiver):
 
     def words(self, header: str, meanings: Mapping[str, Mapping[str, Any]]) -> None:
         """A choice among words such as `POSitive`, each of which sets some of the panel."""
-        short = {"".join(c for c in word if not c.islower()): v for word, v in meanings.items()}
+        short = {short_form(word): meaning for word, meaning in meanings.items()}
 
         def holds(word: str) -> bool:
             return all(getattr(self.panel, name) == value for name, value in short[word].items())
@@ -103,7 +103,7 @@ class Analyser(Receiver):
 
     def fixed(self, header: str, *words: str) -> None:
         """A setting that is simulated in only one state."""
-        self.setting(header, lambda given: given.choice(*words), lambda: words[0].upper())
+        self.setting(header, lambda given: given.choice(*words), lambda: short_form(words[0]))
 
     def nought(self, header: str, unit: str) -> None:
         """An offset, which is simulated only as 0."""

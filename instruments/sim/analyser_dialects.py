@@ -39,6 +39,8 @@ def _triggers(*on_bursts: str) -> dict[str, dict[str, Any]]:
 class _KeysightLike(Analyser):
     """Anritsu took these over from Keysight."""
 
+    gates_s = (1e-6, 0.5)
+
     def add_shared(self, trace: str) -> None:
         def read(given: Arguments) -> Reply:
             given.choice(*trace.split())
@@ -59,8 +61,6 @@ class _KeysightLike(Analyser):
             lambda given: setattr(self, "gate_s", given.number("S", *self.gates_s)),
             lambda: self.gate_s,
         )
-
-    gates_s = (1e-6, 0.5)
 
 
 class KeysightAnalyser(_KeysightLike):
@@ -92,7 +92,7 @@ class KeysightAnalyser(_KeysightLike):
         self.add_count("[:SENSe]:AVERage:COUNt", 1, 10_000)
         self.fixed("INSTrument[:SELect]", "SA")
         self.on("CONFigure:SANalyzer", lambda _: self.preset())
-        self.fixed("[:SENSe]:SWEep:TYPE", "SWE", "SWEep")
+        self.fixed("[:SENSe]:SWEep:TYPE", "SWEep")
         self.fixed("[:SENSe]:FEED", "RF")
         self.fixed("[:SENSe]:CORRection:CSET:ALL[:STATe]", *_OFF)
         self.nought("[:SENSe]:CORRection:SA[:RF]:GAIN", "DB")
@@ -137,8 +137,8 @@ class RsAnalyser(Analyser):
         most_db = self.model.max_attenuation_db
         self.coupled("INPut#:ATTenuation", "attenuation_set_db", "DB", 0, most_db)
         self.fixed("INPut#:GAIN:STATe", *_OFF)
-        self.fixed("INSTrument[:SELect]", "SAN", "SANalyzer")
-        self.fixed("[:SENSe]:SWEep:TYPE", "SWE", "SWEep")
+        self.fixed("INSTrument[:SELect]", "SANalyzer")
+        self.fixed("[:SENSe]:SWEep:TYPE", "SWEep")
         self.fixed("[:SENSe]:ROSCillator:SOURce", "INTernal", "EXTernal")
         self.add_counter(f"{MARKER}:COUNt", f"{MARKER}:COUNt:FREQuency?")
         self.setting(

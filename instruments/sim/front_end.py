@@ -26,7 +26,7 @@ _widened = functools.lru_cache(maxsize=64)(shapes.stretched)
 def noise_mw_hz(frequency_hz: Floats, attenuation_db: float) -> Floats:
     """Referred to the input."""
     density_dbm_hz = np.interp(frequency_hz, _NOISE_HZ, _NOISE_DBM_HZ) + attenuation_db
-    return np.exp(density_dbm_hz * (np.log(10) / 10))
+    return np.asarray(np.exp(density_dbm_hz * (np.log(10) / 10)))
 
 
 def overloads(scene: Scene, attenuation_db: float) -> bool:

@@ -31,7 +31,8 @@ class Lab:
         self.world = world = World(seed, instrument_errors=settings.instrument_errors)
         transmitters = [Transmitter(dut) for dut in duts]
         stage = Stage(world, settings, duts)
-        air = Air(world, transmitters, stage.stations)
+        self.stations = stage.stations
+        air = Air(world, transmitters, self.stations)
         self._switch = Switch(world, [dut.declared.get("serial", "") for dut in duts])
         self.devices: dict[str, ScpiDevice] = {
             "clock": Clock(world),

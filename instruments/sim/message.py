@@ -48,6 +48,11 @@ class ScpiError(Exception):
         self.code = code
 
 
+def short_form(word: str) -> str:
+    """`POS` of `POSitive`."""
+    return "".join(letter for letter in word if not letter.islower())
+
+
 class Arguments:
     """A command's arguments. Each reader takes the next one."""
 
@@ -83,9 +88,8 @@ class Arguments:
         """One of some words, written like `POSitive`. It returns the short form."""
         text = self.raw().upper()
         for word in words:
-            short = re.sub("[a-z]", "", word)
-            if text in (short, word.upper()):
-                return short
+            if text in (short_form(word), word.upper()):
+                return short_form(word)
         raise ScpiError(-224, text)
 
     def flag(self) -> bool:

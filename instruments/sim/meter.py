@@ -96,7 +96,7 @@ class _ScpiMeter(Meter):
         self.on("INITiate#[:IMMediate]", lambda _: self.start())
         self.on("ABORt#", lambda _: setattr(self, "_started_s", None))
         self.on("FETCh#?", lambda _: self.fetch())
-        self.on("CALibration#:ZERO:AUTO", lambda given: given.choice("ONCE") and self.zero())
+        self.on("CALibration#:ZERO:AUTO", self._zero_once)
         self.on("STATus:OPERation:CONDition?", lambda _: _MEASURING * self._is_measuring())
 
     def reset(self) -> None:
@@ -107,6 +107,10 @@ class _ScpiMeter(Meter):
 
     def _average(self, count: int) -> None:
         self.count = count
+
+    def _zero_once(self, given: Arguments) -> None:
+        given.choice("ONCE")
+        self.zero()
 
     def start(self) -> None:
         self._started_s = self.world.now_s

@@ -72,12 +72,9 @@ class Air:
         station, transmitter = self.stations[connection.dut], self.transmitters[connection.dut]
         loss_db = self._dut_loss(connection, transmitter)
         sent = station.transmissions(start_s, start_s + duration_s)
-        # A station and its peer keep their places in a common period.
-        anchors_s = {each.bursts.period_s: each.bursts.origin_s for each in reversed(sent)}
         for each in sent:
             ports = _heard_ports(connection, each.ports, diversity=transmitter.diversity)
-            began_s = each.bursts.origin_s
-            anchor_s = anchors_s[each.bursts.period_s] if began_s <= start_s else None
+            anchor_s = _anchor_s(each.bursts, sent, start_s)
             for emission in transmitter.emissions(each, ports) if ports else ():
                 bursts = _seen_from(emission, each, start_s, anchor_s, phase)
                 scene.turns.append(Arrival(bursts, emission.lines, loss_db))
@@ -140,6 +137,18 @@ def _heard_ports(connection: Connection, sending: Sequence[int], *, diversity: b
 def _since(time_s: float, start_s: float) -> float:
     """To the nanosecond, so that it does not depend on how late in the run both fall."""
     return round(time_s - start_s, 9)
+
+
+def _anchor_s(bursts: Bursts, sent: Sequence[Transmission], start_s: float) -> float | None:
+    """The origin of the running train that these bursts belong to, as a peer's answers do."""
+    origins_s = [
+        other.origin_s
+        for other in (each.bursts for each in sent)
+        if other.period_s == bursts.period_s
+        and other.origin_s <= start_s
+        and abs(other.origin_s - bursts.origin_s) < bursts.period_s
+    ]
+    return min(origins_s, default=None)
 
 
 def _seen_from(

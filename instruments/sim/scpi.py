@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from instruments.sim.message import Arguments, ScpiError, split_commands
+from instruments.sim.message import Arguments, ScpiError, short_form, split_commands
 from instruments.sim.world import World
 
 Reply = str | bytes | float | None  # bytes leave as a block, and a bool as 0 or 1
@@ -23,7 +23,7 @@ def _header_pattern(header: str) -> re.Pattern[str]:
 
     def forms(node: re.Match[str]) -> str:
         words = node[0].split("|")
-        spellings = {each for word in words for each in (word.upper(), re.sub("[a-z]", "", word))}
+        spellings = {each for word in words for each in (word.upper(), short_form(word))}
         return f"(?:{'|'.join(map(re.escape, sorted(spellings)))})"
 
     rooted = header if header.startswith((":", "[")) else f":{header}"

@@ -51,22 +51,35 @@ class Video:
     def peak(
         self, rng: np.random.Generator, mean_mw: Floats, steady: Floats, seconds: Floats, sign: int
     ) -> Floats:
-        """The highest value in that time, or with `sign` -1 the lowest.
-
-        By Rice's formula the envelope crosses a high level u more often, by √u, than it would as
-        a row of independent samples.
-        """
-        spans = seconds * _SAMPLES_PER_RBW * self.rbw_hz / self.smoothing
-        looks = 1 + spans * np.sqrt(1 + 1.1 * np.log1p(spans))
-        chance = -np.expm1(np.log(rng.uniform(1e-300, 1, len(mean_mw))) / looks)
-        extreme = -np.log(chance + 1e-300) if sign > 0 else -np.log1p(-chance * (1 - 1e-15))
+        """The highest value in that time, or with `sign` -1 the lowest."""
+        # A one-pole filter lets ripple through, so it slows the crossings by only the root.
+        spans = seconds * _SAMPLES_PER_RBW * self.rbw_hz / math.sqrt(self.smoothing)
+        rarity = rng.standard_exponential(len(mean_mw))
+        extreme = _highest(spans, rarity) if sign > 0 else _lowest(spans, rarity)
         spread = np.sqrt((1 - steady) * (1 + steady / 2) / self.smoothing)
         return self.smoothed(mean_mw, steady) * (1 + (np.sqrt(extreme) - 1) * spread) ** 2
 
 
+def _highest(spans: Floats, rarity: Floats) -> Floats:
+    """The level, in mean powers, that noise stays under with the chance exp(-rarity).
+
+    By Rice's formula it crosses a high level u as often as √u independent samples a span would.
+    """
+    level = 1 + np.log1p(spans)
+    for _ in range(2):
+        looks = 1 + spans * np.sqrt(level + 1.2 / (1 + level))
+        level = -np.log(1e-300 - np.expm1(-rarity / looks))
+    return level
+
+
+def _lowest(spans: Floats, rarity: Floats) -> Floats:
+    """The level u that it stays over with that chance, which is exp(-u - spans √u)."""
+    return np.asarray((2 * rarity / (spans + np.sqrt(spans**2 + 4 * rarity))) ** 2)
+
+
 def _averaged(spans: Floats) -> Floats:
     """The variance of a mean over that many correlation times falls by this, to within 2 %."""
-    return spans + 1 / math.pi + (1 - 1 / math.pi) * np.exp(-1.45 * spans)
+    return np.asarray(spans + 1 / math.pi + (1 - 1 / math.pi) * np.exp(-1.45 * spans))
 
 
 def scattered(rng: np.random.Generator, mean_mw: Floats, relative_variance: Floats) -> Floats:

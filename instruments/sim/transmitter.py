@@ -20,6 +20,7 @@ _UNRATED_MW_PER_MHZ = 0.03  # as EIRP
 _UNDER_RATING_DB = 0.05  # so that a DUT rated right at a limit is not failed by noise
 _HOP_RANGE_MHZ = (2402.0, 2480.0)
 _HOP = shapes.gfsk(0.19e6)
+_TRIAL_WIDTH_HZ = 200e6
 _ISOLATION = 1e-4  # between the measuring antenna's polarisations
 _BASE_STATION_DB = {-90: -25, -10: -5, -5: -1.5, 0: 0, 5: -1.5, 10: -6, 20: -15, 45: -34, 90: -36}
 
@@ -123,7 +124,7 @@ class Transmitter:
         return None if self.truths.obw_mhz is None else (0.99, self.truths.obw_mhz * 1e6)
 
     def _shape(self, centre_mhz: float, width_mhz: int) -> Shape:
-        narrow = width_mhz == 20 and (self.modulation != "ofdm" or "obw_18_mhz" in self._flags())
+        narrow = width_mhz == 20 and (self.modulation != "ofdm" or self.declared.get("obw_18_mhz"))
         width = self._width_truth()
         if width is None and self.modulation == "ofdm" and width_mhz == 20:
             # 6415 MHz ends at the band's edge, which leaves no room for all 242 tones.
@@ -133,9 +134,6 @@ class Transmitter:
         window_mhz = 18 if narrow else width_mhz
         aclr_db = self.truths.aclr_db or _ACLR_DB
         return _spectrum(self.modulation, width_mhz * 1e6, window_mhz * 1e6, aclr_db, width)
-
-    def _flags(self) -> set[str]:
-        return {key for key, value in self.declared.items() if value is True}
 
     def _hopping(
         self, sent: Transmission, ports: list[int], spurs: tuple[Line, ...]
@@ -194,11 +192,11 @@ def _hops(
     below = 0.5 + np.sign(edges_hz) * [_HOP.share(0, abs(each)) for each in edges_hz]
 
     def width_hz(factor: float, share: float) -> float:
-        def inside(half_mhz: float) -> float:
-            shares = np.interp(half_mhz * 1e7 - offsets_hz * factor, edges_hz, below)
+        def inside(stretch: float) -> float:
+            shares = np.interp(stretch * _TRIAL_WIDTH_HZ / 2 - offsets_hz * factor, edges_hz, below)
             return 2 * float(shares.mean()) - 1
 
-        return 2e7 * shapes.solve_stretch(inside, share)
+        return _TRIAL_WIDTH_HZ * shapes.solve_stretch(inside, share)
 
     factor = 1.0
     if width is not None:
