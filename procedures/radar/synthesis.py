@@ -11,7 +11,9 @@ from procedures.radar.fit import needed_hz
 _TAIL_US = 20.0  # of zeros, so that a generator which holds its last sample is silent
 
 
-def synthesise(pulses: Sequence[Pulse], rate_hz: float, least_us: float = 0.0) -> Waveform:
+def synthesise(
+    pulses: Sequence[Pulse], rate_hz: float, least_us: float = 0.0, magnitude: float = 1.0
+) -> Waveform:
     """The pulses must fit the rate. With none, it is `least_us` of silence.
 
     Each start is rounded from its absolute time, so errors do not add up along a train.
@@ -22,20 +24,20 @@ def synthesise(pulses: Sequence[Pulse], rate_hz: float, least_us: float = 0.0) -
     for pulse in pulses:
         key = (pulse.width_us, pulse.chirp_mhz, pulse.offset_mhz)
         if key not in shapes:
-            shapes[key] = _samples(pulse, rate_hz)
+            shapes[key] = _samples(pulse, rate_hz, magnitude)
         snippets.append(Snippet(max(stop, round(pulse.start_us * rate_hz / 1e6)), shapes[key]))
         stop = snippets[-1].stop
     length = max(stop + round(_TAIL_US * rate_hz / 1e6), round(least_us * rate_hz / 1e6))
     return Waveform(rate_hz, length, tuple(snippets))
 
 
-def _samples(pulse: Pulse, rate_hz: float) -> Samples:
+def _samples(pulse: Pulse, rate_hz: float, magnitude: float) -> Samples:
     if needed_hz(pulse) > rate_hz:
         raise ValueError(f"{pulse} would alias at {rate_hz:g} S/s: fit the draw first")
     count = round(pulse.width_us * rate_hz / 1e6)
     from_middle_us = (np.arange(count) - (count - 1) / 2) * (1e6 / rate_hz)
     slope_mhz_per_us = pulse.chirp_mhz * rate_hz / 1e6 / count
     turns = from_middle_us * (pulse.offset_mhz + slope_mhz_per_us / 2 * from_middle_us)
-    samples = np.exp(2j * np.pi * turns).astype(np.complex64)
+    samples = (magnitude * np.exp(2j * np.pi * turns)).astype(np.complex64)
     samples.flags.writeable = False  # equal pulses share them
     return samples

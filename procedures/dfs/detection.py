@@ -1,0 +1,149 @@
+"""In-service monitoring: how often the DUT, under load, detects each signal."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from pydantic import Field
+
+from procedures.dfs import stand as common
+from procedures.dfs.options import EvidenceOptions
+from procedures.dfs.part import Part, parts_of
+from procedures.dfs.rates import Rate
+from procedures.dfs.sighting import Sighting, blank_s, trial_s
+from procedures.dfs.stand import Stand
+from procedures.method import Case, Journal, Method, Trial
+from procedures.radar.dice import Dice
+from procedures.radar.signal import Signal
+from procedures.results import Figure, Finding, Limit, Marker, Measurement, Note, Series, Verdict
+from procedures.rig import Rig
+from procedures.uncertainty import normal
+
+_BLANKS_IN_A_BLOCK = 2
+_LEAST_BLANKS = 8  # a DUT that passes by leaving at random gets through them once in 1,000 runs
+
+
+class Options(EvidenceOptions):
+    signals: tuple[str, ...] | None = Field(
+        None, min_length=1, description="In place of the standard's signals for the band"
+    )
+
+
+def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding]:
+    for stand in common.stands(case, rig, journal):
+        part, sighting = stand.part, Sighting(stand)
+        signals = _signals(part)
+        yield from stand.set_up(signals)
+        results: dict[str, list[Trial]] = {}
+        judged = []
+        for signal in signals:
+            results[signal.id] = _run_blocks(stand, sighting, signal, _blanks(signals))
+            judged.append(_judge(stand, signal, results[signal.id], sighting.evidence))
+            yield judged[-1]
+        yield from _mean(stand, results)
+        yield from map(stand.traffic.measurement, dict.fromkeys(map(part.load, signals)))
+        yield from sighting.remarks()
+        yield _figure(part, judged)
+        if left_out := [name for name in part.rules.signals if name not in results]:
+            yield Note(f"The plan leaves out {', '.join(left_out)}, which {part.band} requires.")
+
+
+def _signals(part: Part) -> list[Signal]:
+    return [part.signal(name) for name in part.case.options.signals or part.rules.signals]
+
+
+def _blanks(signals: list[Signal]) -> int:
+    return max(_BLANKS_IN_A_BLOCK, math.ceil(_LEAST_BLANKS / len(signals)))
+
+
+def _run_blocks(stand: Stand, sighting: Sighting, signal: Signal, blanks: int) -> list[Trial]:
+    """A block always runs whole. The blanks fall at random places in it."""
+    rule, trials = signal.passes, list[Trial]()
+    places = range(rule.trials)
+    dice = Dice(stand.part.case.seed, signal.id, "blanks")
+    blank_before = dice.shuffled(places, min(blanks, rule.trials))
+    for number, group in enumerate(stand.groups(signal), 1):
+        if (number - 1) % rule.trials in blank_before:
+            sighting.trial(group, number, blank=True)
+        trials.append(sighting.trial(group, number))
+        if number >= rule.trials_due([each.outcome == "hit" for each in trials]):
+            break
+    return trials
+
+
+def _judge(stand: Stand, signal: Signal, trials: list[Trial], evidence: str) -> Measurement:
+    rate, rule = Rate.of(trials), signal.passes
+    needed = Rate(rule.hits_needed(rate.trials), rate.trials)
+    passed = rate.hits >= needed.hits
+    found = rate.budget.judge(
+        "detection",
+        rate.pct,
+        Limit("%", low=needed.pct, clause=stand.part.standard.detection_clause),
+        doubt=stand.doubts(signal, trials).of(passed),
+        signal=signal.id,
+        **rate.details,
+        evidence=evidence,
+        **stand.part.details,
+    )
+    if found.verdict is not Verdict.FAIL:
+        return found
+    return replace(found, reason=f"{signal.id}: {rate.hits} of {rate.trials}, and it needs {rule}")
+
+
+def _mean(stand: Stand, results: Mapping[str, list[Trial]]) -> Iterator[Measurement]:
+    part, mean = stand.part, stand.part.standard.mean
+    if mean is None or not results.keys() >= set(mean.signals):
+        return
+    rates = [Rate.of(results[name]) for name in mean.signals]
+    pct = float(sum(Fraction(100 * each.hits, each.trials) for each in rates) / len(rates))
+    scatter = math.hypot(*(each.budget.parts["chance"] for each in rates)) / len(rates)
+    doubts = [stand.doubts(part.signal(name), results[name]) for name in mean.signals]
+    yield normal(chance=scatter).judge(
+        "mean",
+        pct,
+        Limit("%", low=mean.pct, clause=part.standard.detection_clause),
+        doubt=next(filter(None, (each.of(pct >= mean.pct) for each in doubts)), None),
+        signals=f"{mean.signals[0]} to {mean.signals[-1]}",
+        **part.details,
+    )
+
+
+def _figure(part: Part, judged: list[Measurement]) -> Figure:
+    places = np.arange(1.0, len(judged) + 1)
+    needed = np.array([each.limit.low for each in judged if each.limit], dtype=np.float64)
+    steps = (places[:, None] + [-0.5, 0.5]).ravel()
+    return Figure(
+        f"Detection in {part.label}",
+        "Signal",
+        "Detection (%)",
+        (
+            Series("Detection", places, np.array([each.value for each in judged]), "points"),
+            Series("Needed", steps, needed.repeat(2), "limit"),
+        ),
+        tuple(
+            Marker(str(each.details["signal"]), float(place), each.value)
+            for place, each in zip(places, judged, strict=True)
+        ),
+    )
+
+
+def _expected_s(case: Case[Options]) -> float:
+    return sum(
+        signal.passes.trials * trial_s(part, signal) + _blanks(_signals(part)) * blank_s(part)
+        for part in parts_of(case)
+        for signal in _signals(part)
+    ) + sum(map(common.restart_s, parts_of(case)))
+
+
+METHOD = Method(
+    "dfs-detection",
+    common.clause,
+    Options,
+    measure,
+    _expected_s,
+    exemption=common.detector_exemption,
+    needs=common.needs,
+    preflight=common.preflight(_signals),
+)

@@ -1,0 +1,161 @@
+"""The analyser in zero span on the channel, and what in its traces is a transmission."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instruments.trace import Detector, Floats, Sweep, Trace
+from procedures.analysis.bursts import mean_dbm
+from procedures.analysis.units import to_db
+from procedures.dfs.part import Part
+from procedures.dfs.standards import Load
+from procedures.probe.ranging import expected_port_dbm
+from procedures.probe.tap import Tap
+from procedures.results import CannotTell
+from procedures.rig import Rig
+
+Flags = NDArray[np.bool_]
+
+LOAD_BIN_S = 100e-6
+CREST_DB = 10.0  # of OFDM or noise, on the peak detector
+OWN_WITHIN_DB = 20.0  # of the DUT's level; anything weaker may be the companion or a neighbour
+_RBW_HZ = 8e6
+# Over the noise's mean, so that noise alone lights no point.
+_OVER_NOISE_DB = {"rms": 3.0, "sample": 12.0, "peak": 16.0}
+_SAMPLES_UNDER_DB = 17.0  # only 2 % of a burst's samples lie further under its mean
+_LEAST_CLEARANCE_DB = 22.0
+
+
+@dataclass(frozen=True, eq=False)
+class Watch:
+    """A trace, and two times on the bench's clock between which it began."""
+
+    trace: Trace
+    earliest_s: float
+    latest_s: float
+
+    @property
+    def times_s(self) -> Floats:
+        """The middle of each point."""
+        return (self.earliest_s + self.latest_s + self.trace.bin_s) / 2 + self.trace.times_s
+
+    @property
+    def slack_s(self) -> float:
+        """How far something in a point may lie from its time."""
+        return (self.latest_s - self.earliest_s + self.trace.bin_s) / 2
+
+    def first_s(self, lit: Flags) -> float | None:
+        return float(self.times_s[lit.argmax()]) if lit.any() else None
+
+    def last_s(self, lit: Flags) -> float | None:
+        return float(self.times_s[lit][-1]) if lit.any() else None
+
+
+@dataclass(frozen=True, eq=False)
+class AirTime:
+    trace: Trace
+    on: Flags
+    level_dbm: float  # inside the bursts, at the analyser
+
+    def pct(self, load: Load) -> float:
+        """In the worst window, where the standard has one."""
+        window = len(self.on)
+        if load.in_every_ms:
+            window = min(window, round(load.in_every_ms / 1e3 / self.trace.bin_s))
+        running = np.concatenate(([0], np.cumsum(self.on)))
+        return 100 * float((running[window:] - running[:-window]).min()) / window
+
+
+class Monitor:
+    def __init__(self, rig: Rig, part: Part) -> None:
+        case, self._rig, self._part = part.case, rig, part
+        port_dbm = expected_port_dbm(case.device, case.channel)
+        self.tap = Tap(rig, "link", part.options.port, port_dbm)
+        self._centre_hz = part.watch_mhz * 1e6
+        self._rbw_hz = min(_RBW_HZ, rig.analyser.abilities.max_rbw_hz)
+        seen_db = to_db(self._rbw_hz / case.channel.width_hz / len(case.channel.centres_mhz))
+        self._rated_dbm = port_dbm + seen_db - self.loss_db
+        self.dut_dbm = self._rated_dbm  # inside its bursts, at the analyser, until it is measured
+
+    @property
+    def loss_db(self) -> float:
+        return self.tap.loss_db(self._centre_hz)
+
+    def read_noise(self) -> None:
+        """Everything must be silent."""
+        self.tap.connect()
+        trace = self.tap.trace(self._settings(0.01, 101, "rms"))
+        self._noise_dbm, self._noise_settings = mean_dbm(trace), trace.settings
+
+    def noise_dbm(self, trace: Trace) -> float:
+        added_db = trace.settings.attenuation_db - self._noise_settings.attenuation_db
+        return self._noise_dbm + max(0.0, added_db)
+
+    def over_noise_dbm(self, trace: Trace) -> float:
+        return self.noise_dbm(trace) + _OVER_NOISE_DB[trace.settings.detector]
+
+    def learn(self, trace: Trace, level_dbm: float) -> None:
+        """Take that as the DUT's level, if its silence can be told from it."""
+        clearance_db = level_dbm - self.noise_dbm(trace)
+        if clearance_db < _LEAST_CLEARANCE_DB:
+            raise CannotTell(
+                f"the DUT is only {clearance_db:.0f} dB over the analyser's noise, and "
+                f"{_LEAST_CLEARANCE_DB:g} dB is needed: put less loss in the 'link' path"
+            )
+        self.dut_dbm = level_dbm
+
+    def could_be_dut(self, level_dbm: float) -> bool:
+        calibrated = self._rig.analyser.abilities.calibrated
+        return not calibrated or level_dbm >= self._rated_dbm - OWN_WITHIN_DB
+
+    def own(self, trace: Trace) -> Flags:
+        """The points of a peak trace that surely hold a transmission on the channel."""
+        return self._above(trace, OWN_WITHIN_DB)
+
+    def heard(self, trace: Trace) -> Flags:
+        """Those that hold anything: also the companion, or a neighbouring channel's skirt."""
+        return self._above(trace, self._part.options.ignore_below_db)
+
+    def _above(self, trace: Trace, under_db: float) -> Flags:
+        threshold_dbm = max(self.dut_dbm + CREST_DB - under_db, self.over_noise_dbm(trace))
+        return trace.levels_dbm > threshold_dbm
+
+    def look(self, duration_s: float) -> Trace:
+        return self.tap.trace(self._settings(duration_s, 101, "peak"))
+
+    def air_time(self, duration_s: float) -> AirTime:
+        """The DUT's own share of the air: the companion's weaker frames do not count."""
+        points = min(round(duration_s / LOAD_BIN_S) + 1, self._rig.analyser.abilities.max_points)
+        trace = self.tap.trace(self._settings((points - 1) * LOAD_BIN_S, points, "sample"))
+        levels_dbm, noise_dbm = trace.levels_dbm, self.over_noise_dbm(trace)
+        strong_dbm = levels_dbm[levels_dbm > max(levels_dbm.max() - 25, noise_dbm)]
+        level_dbm = to_db(float(np.mean(10 ** (strong_dbm / 10)))) if len(strong_dbm) else -300.0
+        on = levels_dbm > max(level_dbm - _SAMPLES_UNDER_DB, noise_dbm)
+        return AirTime(trace, on & self.could_be_dut(level_dbm), level_dbm)
+
+    def arm(self, duration_s: float, points: int, detector: Detector = "peak") -> None:
+        settings = self.tap.ranged(self._settings(duration_s, points, detector))
+        before_s = self._rig.clock.now_s()
+        self._rig.analyser.arm(settings)
+        self._armed_s = (before_s, self._rig.clock.now_s())
+
+    def collect(self) -> Watch:
+        trace = self._rig.analyser.collect()
+        before_s, after_s = self._armed_s
+        # It cannot have begun later than its own length before now.
+        return Watch(trace, before_s, max(before_s, min(after_s, self._began_by_s(trace))))
+
+    def watch(self, duration_s: float, points: int = 1001) -> Watch:
+        self.arm(duration_s, points)
+        return self.collect()
+
+    def at_port_dbm(self, trace: Trace) -> Floats:
+        return trace.levels_dbm + self.loss_db
+
+    def _began_by_s(self, trace: Trace) -> float:
+        return self._rig.clock.now_s() - trace.duration_s
+
+    def _settings(self, duration_s: float, points: int, detector: Detector) -> Sweep:
+        points = min(points, self._rig.analyser.abilities.max_points)
+        return Sweep(self._centre_hz, 0, self._rbw_hz, points, detector, duration_s)

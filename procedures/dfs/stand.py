@@ -1,0 +1,169 @@
+"""The bench, set up for DFS on one part of a channel."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from instruments.roles import DutAbility
+from procedures.dfs.draws import Group, groups
+from procedures.dfs.level import ON_LEVEL_DB, Level
+from procedures.dfs.monitor import Monitor
+from procedures.dfs.options import EvidenceOptions
+from procedures.dfs.part import Part, parts_of
+from procedures.dfs.source import Source
+from procedures.dfs.source_check import check_source
+from procedures.dfs.standards import standard
+from procedures.dfs.traffic import Traffic
+from procedures.dfs.trials import Trials
+from procedures.method import Case, Journal, Needs, Trial
+from procedures.radar.fit import band_range_hz
+from procedures.radar.signal import Signal
+from procedures.results import Finding
+from procedures.rig import Rig, Role
+
+START_UP_S = 3.0  # what a start usually takes besides the channel check
+
+
+@dataclass(frozen=True)
+class Doubts:
+    """What keeps the radar that was sent from deciding a verdict, one way or the other."""
+
+    of_pass: str | None
+    of_fail: str | None
+
+    def of(self, passed: bool) -> str | None:
+        return self.of_pass if passed else self.of_fail
+
+
+class Stand:
+    def __init__(self, rig: Rig, part: Part, journal: Journal) -> None:
+        self.rig = rig
+        self.part = part
+        self.source = Source(rig, part)
+        self.monitor = Monitor(rig, part)
+        self.traffic = Traffic(rig, part, self.monitor, journal)
+        self.trials = Trials(rig, journal, part.case.seed, self.traffic.lose)
+
+    def set_up(self, signals: Sequence[Signal]) -> Iterator[Finding]:
+        """With everything silent: the noise, then the level and the pulses at each sample rate."""
+        part = self.part
+        self.rig.clock.mark(f"{part.case.seed} {part.label} set-up")
+        self.monitor.read_noise()
+        for rate_hz in sorted(set(map(self.source.rate_hz, signals))):
+            sent = [each for each in signals if self.source.rate_hz(each) == rate_hz]
+            level = self.level(sent[0], part.radar_mhz)
+            yield level.budget.inform(
+                "radar_level",
+                level.level_dbm,
+                "dBm",
+                required_dbm=part.required_dbm,
+                clause=part.standard.threshold.clause,
+                set_by=level.basis,
+                rate_msps=level.tuning.rate_hz / 1e6,
+                drive_db=level.tuning.drive_db,
+                attenuation_db=level.attenuation_db,
+                **part.details,
+            )
+            narrowest_us = min(each.width_us.min for each in sent)
+            off_centre = any(each.hops for each in sent)
+            yield check_source(self.rig, self.source, level, narrowest_us, off_centre=off_centre)
+
+    def level(self, signal: Signal, centre_mhz: float, level_dbm: float | None = None) -> Level:
+        """Setting a new one stops the link, since the DUT would drown the carrier."""
+        level_dbm = self.part.level_dbm if level_dbm is None else level_dbm
+        if known := self.source.known_level(signal, centre_mhz, level_dbm):
+            return known
+        self.silence()
+        return self.source.new_level(signal, centre_mhz, level_dbm)
+
+    def silence(self) -> None:
+        if self.traffic.started:
+            self.traffic.stop()
+
+    def groups(
+        self, signal: Signal, key: str = "", centre_mhz: float | None = None
+    ) -> Iterator[Group]:
+        return groups(self.part, signal, self._bandwidth_hz(signal), key, centre_mhz)
+
+    def planned(self, group: Group, number: int, key: str = "", *, blank: bool = False) -> Trial:
+        name = f"{self.part.label} {key}".rstrip()
+        parameters = {"blank": True} if blank else group.parameters
+        return Trial(group.signal.id, number, group.drawn.seed, "void", None, parameters, name)
+
+    def doubts(self, signal: Signal, trials: Iterable[Trial]) -> Doubts:
+        sent = [each.parameters for each in trials]
+        required_dbm, band_mhz = self.part.required_dbm, self._bandwidth_hz(signal) / 1e6
+        levels_dbm = [float(each["level_dbm"] or 0) for each in sent]
+        of_pass = of_fail = None
+        narrowed = band_mhz * 1e6 < band_range_hz(signal)[1]
+        if narrowed and not self.part.options.accept_narrowed_chirp:
+            of_pass = (
+                f"the chirps of {signal.id} were kept within the source's {band_mhz:g} MHz; "
+                "accept_narrowed_chirp lets a pass stand"
+            )
+        if any(each.get("dropped") for each in sent):
+            of_fail = (
+                f"hops of {signal.id} inside the channel lay outside the source's {band_mhz:g} MHz "
+                "and were not sent"
+            )
+        if max(levels_dbm) > required_dbm + ON_LEVEL_DB:
+            of_pass = f"the radar was {max(levels_dbm) - required_dbm:.1f} dB too strong for a pass"
+        if min(levels_dbm) < required_dbm - ON_LEVEL_DB:
+            of_fail = f"the radar was {required_dbm - min(levels_dbm):.1f} dB too weak for a fail"
+        return Doubts(of_pass, of_fail)
+
+    def _bandwidth_hz(self, signal: Signal) -> float:
+        """By the rate that the source really took, where it has been tuned."""
+        level = self.source.known_level(signal, self.part.radar_mhz, self.part.level_dbm)
+        return self.source.bandwidth_hz(signal, level.tuning.rate_hz if level else None)
+
+
+def stands(case: Case[Any], rig: Rig, journal: Journal) -> Iterator[Stand]:
+    """One for each part of the channel. Each starts with everything silent."""
+    for part in parts_of(case):
+        stand = Stand(rig, part, journal)
+        yield stand
+        stand.silence()
+
+
+def clause(case: Case[Any]) -> str:
+    return standard(case.options.standard).method
+
+
+def exemption(case: Case[Any]) -> str | None:
+    return case.limits.exemption("dfs")
+
+
+def detector_exemption(case: Case[Any]) -> str | None:
+    """For the tests of the DUT's own detector."""
+    detects = standard(case.options.standard).must_detect(case.device, case.channel)
+    return exemption(case) or (None if detects else "a client need not detect radar")
+
+
+def needs(case: Case[Any], *, companion: bool = True) -> Needs:
+    roles: tuple[Role, ...] = ("analyser", "radar")
+    abilities: tuple[DutAbility, ...] = ("operate",)
+    if isinstance(case.options, EvidenceOptions) and case.options.evidence == "log":
+        abilities += ("radar-log",)
+    if companion:
+        roles += ("companion",)
+    return Needs(roles, ("link", "radar"), abilities, used_if_present=("attenuator",))
+
+
+def preflight(
+    signals_of: Callable[[Part], Sequence[Signal]],
+) -> Callable[[Case[Any], Rig], None]:
+    def refuse_what_cannot_be_sent(case: Case[Any], rig: Rig) -> None:
+        for part in parts_of(case):
+            part.check_options()
+            source = Source(rig, part)
+            for signal in signals_of(part):
+                source.check(signal, part.level_dbm)
+                next(groups(part, signal, source.bandwidth_hz(signal)))
+
+    return refuse_what_cannot_be_sent
+
+
+def restart_s(part: Part) -> float:
+    """About how long the link takes to come back after radar."""
+    return part.check_s + START_UP_S

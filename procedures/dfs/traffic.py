@@ -1,0 +1,135 @@
+"""The link between the DUT and its companion, and the load on it."""
+
+from procedures.dfs.monitor import AirTime, Monitor
+from procedures.dfs.part import Part
+from procedures.dfs.standards import Load
+from procedures.method import Journal
+from procedures.probe.link import LINK_WAIT_S, await_traffic
+from procedures.results import CannotTell, Measurement
+from procedures.rig import Rig
+from procedures.uncertainty import rectangular
+
+_CAPTURE_S = 1.0
+_LOOK_S = 0.1
+_SETTLE_S = 0.5
+_AIM, _ACCEPTED = 1.2, (1.1, 1.4)  # times the load: room for scatter, yet not much harder
+_PAYLOAD_SHARE = 0.7  # of the modulation rate, as a first guess
+_MBPS_PER_MHZ = 3.0  # likewise, where the companion cannot tell its rate
+_MOST_ADJUSTMENTS = 8
+_MOST_LOOKS = 5
+
+
+class Traffic:
+    def __init__(self, rig: Rig, part: Part, monitor: Monitor, journal: Journal) -> None:
+        self._rig = rig
+        self._part = part
+        self._monitor = monitor
+        self._journal = journal
+        self._carrying: Load | None = None
+        self._start_up_s: float | None = None
+        self.started = False  # since the last stop
+
+    def stop(self) -> None:
+        self._carrying = None
+        self._rig.dut.stop()
+        self._rig.companion.stop()
+        self.started = False
+
+    def lose(self) -> None:
+        """The DUT has left the channel, or may have: the next trial starts it afresh."""
+        self._carrying = None
+
+    @property
+    def running(self) -> bool:
+        return self._carrying is not None
+
+    def carry(self, load: Load) -> None:
+        """Start the link unless it runs, and load it."""
+        if self._carrying == load:
+            return
+        kept = self._journal.recall(self._key(load))
+        rate_mbps = kept["rate_mbps"] if kept else self._guess_mbps(load, None)
+        if not self.running:
+            self._start(rate_mbps)
+        elif kept:
+            self._offer(rate_mbps)
+        self._carrying = None
+        self._monitor.dut_dbm = (kept or self._adjust(load))["level_dbm"]
+        self._carrying = load
+
+    def shortfall(self, load: Load) -> str | None:
+        """Look just before a trial, since a DUT whose traffic has died "detects" everything."""
+        best_pct = 0.0
+        for _ in range(_MOST_LOOKS):
+            best_pct = max(best_pct, self._monitor.air_time(_LOOK_S).pct(load))
+            if best_pct >= load.pct:
+                return None
+        return f"the load fell to {best_pct:.0f} % before the first pulse, and {load} is needed"
+
+    def measurement(self, load: Load) -> Measurement:
+        kept = self._journal.recall(self._key(load))
+        return rectangular(unseen_samples=0.02 * kept["load_pct"]).inform(
+            "load",
+            kept["load_pct"],
+            "%",
+            required=str(load),
+            offered_mbps=kept["rate_mbps"],
+            data_rate_mbps=kept["data_rate_mbps"],
+            **self._part.details,
+        )
+
+    def _key(self, load: Load) -> str:
+        return f"{self._part.label}: load of {load}"
+
+    def _start(self, rate_mbps: float) -> None:
+        rig, channel = self._rig, self._part.case.channel
+        self.started = True
+        rig.dut.operate(channel)
+        rig.companion.join(channel)
+        began_s = rig.clock.now_s()
+        rig.clock.sleep(self._start_up_s or self._part.standard.cac.s)
+        await_traffic(self._monitor.tap, channel, rate_mbps, LINK_WAIT_S + self._part.check_s)
+        self._start_up_s = self._start_up_s or rig.clock.now_s() - began_s
+
+    def _offer(self, rate_mbps: float) -> None:
+        self._rig.companion.start_traffic(rate_mbps)
+        self._rig.clock.sleep(_SETTLE_S)
+
+    def _guess_mbps(self, load: Load, data_rate_mbps: float | None) -> float:
+        channel = self._part.case.channel
+        full_mbps = data_rate_mbps or _MBPS_PER_MHZ * channel.width_mhz * len(channel.centres_mhz)
+        return round(full_mbps * _PAYLOAD_SHARE * _AIM * load.pct / 100, 2)
+
+    def _adjust(self, load: Load) -> dict[str, float | None]:
+        """Scale the offered rate until the air time is a little over the standard's."""
+        self._rig.clock.mark(f"{self._part.case.seed} {self._key(load)}")
+        data_rate_mbps = self._rig.companion.data_rate_mbps()
+        rate_mbps = self._guess_mbps(load, data_rate_mbps)
+        tried: list[tuple[float, float, AirTime]] = []
+        for _ in range(_MOST_ADJUSTMENTS):
+            self._offer(rate_mbps)
+            seen = self._monitor.air_time(_CAPTURE_S)
+            tried.append((seen.pct(load), rate_mbps, seen))
+            ratio = seen.pct(load) / load.pct
+            if _ACCEPTED[0] <= ratio <= _ACCEPTED[1]:
+                break
+            rate_mbps = max(0.01, round(rate_mbps * _AIM / max(ratio, _AIM / 3), 2))
+        enough = [each for each in tried if each[0] >= load.pct]
+        if not enough:
+            raise CannotTell(
+                f"the load on {self._part.channel} reached only "
+                f"{max(each[0] for each in tried):.1f} %, and {load} is needed: check the traffic, "
+                "or fix a lower modulation rate"
+            )
+        load_pct, best_mbps, seen = min(enough, key=lambda each: abs(each[0] - _AIM * load.pct))
+        if best_mbps != tried[-1][1]:
+            self._offer(best_mbps)
+        self._monitor.learn(seen.trace, seen.level_dbm)
+        found = {
+            "load_pct": load_pct,
+            "rate_mbps": best_mbps,
+            "data_rate_mbps": data_rate_mbps,
+            "level_dbm": seen.level_dbm,
+        }
+        self._journal.keep(self._key(load), found)
+        return found
