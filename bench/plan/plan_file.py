@@ -13,6 +13,7 @@ from bench.plan.channel_entry import ChannelEntry
 from bench.plan.dut_file import DutEntry, dut_from
 from bench.plan.listed_tests import ListedTest, tests_from
 from instruments.channel import Channel
+from instruments.dut.template import BUILT_IN_NAMES
 from instruments.errors import BadInput
 from instruments.files.model import FileModel, line_at, validate
 from instruments.files.sources import InputFile
@@ -52,6 +53,8 @@ class PlanSpec(FileModel):
         for name, given in sweep.items():
             if not plain(name).isidentifier():
                 raise ValueError(f"'{name}' cannot name a variable; use letters, digits and _")
+            if plain(name) in BUILT_IN_NAMES:
+                raise ValueError(f"'{name}' already has a value in commands; use another name")
             values = [plain(each) for each in ([given] if isinstance(given, str) else given)]
             if len(set(values)) < len(values):
                 raise ValueError(f"'{name}' lists a value twice; keep one")
