@@ -39,6 +39,7 @@ class Needs:
     dut: tuple[DutAbility, ...] = ("transmit",)
     used_if_present: tuple[Role, ...] = ()  # so that their inputs are in the power budget
     operator: bool = False
+    link_on_every_port: bool = False  # the other methods use the link on port 1 alone
 
 
 @dataclass(frozen=True)

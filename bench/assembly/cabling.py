@@ -1,14 +1,14 @@
 """Which routes the switch makes, and which the operator has to plug by hand."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from bench.plan.bench_file import BenchSpec
 from instruments.roles import Identity, Operator, Route, Switch
-from procedures.rig import PathName, Wiring
+from procedures.method import Needs
+from procedures.rig import Wiring
 
 SOURCE_PATHS = ("generator", "radar", "radar_monitor")
-_PORT_ONE_ONLY = ("link", *SOURCE_PATHS)
 _PLACES = {
     "analyser": "the analyser's path",
     "receiver": "the analyser's low-loss receiver path",
@@ -18,10 +18,11 @@ _PLACES = {
 }
 
 
-def routes_along(wiring: Wiring, paths: Iterable[PathName]) -> Iterator[Route]:
-    """Every route that a method with those paths may ask for."""
-    for path in paths:
-        for port in (1,) if path in _PORT_ONE_ONLY else wiring.device.all_ports:
+def routes_along(wiring: Wiring, needs: Needs) -> Iterator[Route]:
+    """Every route that a method with those needs may ask for."""
+    for path in needs.paths:
+        one_port = path in SOURCE_PATHS or (path == "link" and not needs.link_on_every_port)
+        for port in (1,) if one_port else wiring.device.all_ports:
             yield wiring.route(path, port)
             if wiring.resolve(path) == "radiated" and wiring.device.radiated:
                 yield wiring.route(path, port, "H")
@@ -43,7 +44,8 @@ class Cabling:
         self._plugged = hook_up
 
     def select(self, route: Route) -> None:
-        if self._switch and _is_switched(self._spec, route):
+        table = self._spec.instruments.switch
+        if self._switch and table and table.reaches(route):
             self._switch.select(route)
         wanted = hook_up(self._spec, route)
         if wanted and wanted != self._plugged:
@@ -55,14 +57,12 @@ class Cabling:
         """The switch itself is closed with the other instruments."""
 
 
-def _is_switched(spec: BenchSpec, route: Route) -> bool:
-    return spec.instruments.switch is not None and spec.instruments.switch.reaches(route)
-
-
 def hook_up(spec: BenchSpec, route: Route) -> Route | None:
     """What a person must have plugged in for a route, or None where no one is needed."""
-    if route.path in SOURCE_PATHS or _is_switched(spec, route):
+    if route.path in SOURCE_PATHS:
         return None
+    if (switch := spec.instruments.switch) and switch.reaches(route):
+        return None if switch.selects_duts else Route(route.dut, "switch", None)
     if route.path in ("power_meter", "counter"):
         own = getattr(spec.paths_by_dut.get(route.dut), route.path, None)
         if not (own or getattr(spec.paths, route.path)).replug:
@@ -74,6 +74,8 @@ def instruction(route: Route) -> str:
     if route.path == "radiated":
         direction = "horizontal" if route.polarisation == "H" else "vertical"
         return f"Place DUT {route.dut} in the chamber, and set the measuring antenna {direction}."
+    if route.path == "switch":
+        return f"Connect the ports of DUT {route.dut} to the switch."
     if route.path == "combined":
         return f"Connect every port of DUT {route.dut} through the coupler to the analyser."
     return (

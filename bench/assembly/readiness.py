@@ -50,11 +50,11 @@ class Schedule:
         return (replace(step, number=number) for number, step in enumerate(chosen, 1))
 
     def _hook_ups(self, task: Task) -> list[Route]:
-        routes = routes_along(self.wirings[task.dut.serial], task.needs.paths)
+        routes = routes_along(self.wirings[task.dut.serial], task.needs)
         return list(filter(None, (hook_up(self.bench.spec, route) for route in routes)))
 
     def _plugged_paths(self, task: Task) -> frozenset[str]:
-        return frozenset(route.path for route in self._hook_ups(task))
+        return frozenset(route.path for route in self._hook_ups(task)) - {"switch"}
 
     def survey(self, steps: Iterator[PlannedStep], opened: OpenBench | None = None) -> Survey:
         """Refuse what cannot work. With no open bench, only what the files alone show."""
@@ -78,6 +78,8 @@ class Schedule:
                 self._check_instruments(task, rig)
                 found.operator_duties |= dict.fromkeys(_duties(task, rig))
         found.exposures = budget.enforce()
+        for rig in rigs.values():
+            self._check_variables(rig)
         if len(found.hook_ups) > 1:
             found.operator_duties |= dict.fromkeys(map(instruction, found.hook_ups))
         return found
@@ -92,7 +94,7 @@ class Schedule:
             if role not in listed:
                 what = f"the role '{role}', and the bench has none. Add it under 'instruments'"
                 raise self._lacks(task, what, "instruments")
-        for route in routes_along(wiring, task.needs.paths):
+        for route in routes_along(wiring, task.needs):
             tables = {str(name): each for name, each in wiring.losses.items()}.get(route.path)
             if tables is None:
                 what = f"the loss of the '{route.path}' path. Add it under 'paths'"
@@ -118,6 +120,19 @@ class Schedule:
                 advice = f"; {suggestion(name, sweep)}" if sweep else ""
                 message = f"a command uses {{{name}}}, which the plan's 'sweep' lacks{advice}"
                 raise dut.bad(message, "control")
+
+    def _check_variables(self, rig: Rig) -> None:
+        """A DUT refuses a value that its commands cannot carry as data."""
+        sweep = self.plan.spec.sweep
+        if not self.plan.duts[rig.wiring.device.serial].spec.control or "dut" in rig.instruments:
+            return
+        firsts = {name: values[0] for name, values in sweep.items()}
+        for name, value in ((name, value) for name, values in sweep.items() for value in values):
+            try:
+                rig.dut.set_variables(firsts | {name: value})
+            except BadInput as error:
+                line = line_at(self.plan.tree, "sweep", name)
+                raise BadInput(error.message, self.plan.file.name, line) from None
 
     def _check_instruments(self, task: Task, rig: Rig) -> None:
         for ability in task.needs.dut:

@@ -8,7 +8,7 @@ from typing import Any
 from bench.report import wording
 from bench.report.language import Translate
 from bench.report.summary import Summary
-from bench.report.tables import Cell, Table, table, verdict_cell
+from bench.report.tables import Cell, Table, key_label, table, verdict_cell
 from bench.store.reader import RunReader
 from bench.store.records import PathRecord
 from procedures.results import Verdict
@@ -110,7 +110,7 @@ def _dut_rows(dut: Any, translate: Translate) -> Iterator[list[str]]:
     for key, value in dut.items():
         idle = (value is False and key != "tpc") or (key == "pure_fh" and dut["modulation"] != "fh")
         if not idle and (text := _declared(value, translate)):
-            yield [translate(key), text]
+            yield [key_label(key, translate), text]
 
 
 def set_up_tables(run: RunReader, translate: Translate) -> Iterator[Table]:
@@ -119,7 +119,9 @@ def set_up_tables(run: RunReader, translate: Translate) -> Iterator[Table]:
         yield from table(
             translate, f"DUT {dut['serial']}, as declared", (), _dut_rows(dut, translate)
         )
-    conditions = ([translate(name), text] for name, text in header.conditions.items())
+    remarks = ([translate(each)] for each in header.remarks)
+    yield from table(translate, "Remarks on the rules", ("Remark",), remarks)
+    conditions = ([key_label(name, translate), text] for name, text in header.conditions.items())
     yield from table(translate, "Conditions", (), conditions)
     equipment = (
         [
@@ -156,7 +158,9 @@ def set_up_tables(run: RunReader, translate: Translate) -> Iterator[Table]:
         ("DUT", "Path", "Port", "Loss", "Source", "Calibration due"),
         paths,
     )
-    accuracy = ([translate(name), f"±{size:g}"] for name, size in header.accuracy.items())
+    accuracy = (
+        [key_label(name, translate), f"±{size:g}"] for name, size in header.accuracy.items()
+    )
     yield from table(translate, "Stated accuracy", (), accuracy)
     inputs = ([each.name, Cell(each.sha256, "code")] for each in run.inputs())
     yield from table(translate, "Input files", ("File", "SHA-256"), inputs)

@@ -9,6 +9,7 @@ from bench.report.tables import (
     VALUE_HEADINGS,
     Cell,
     Table,
+    key_label,
     quantity,
     table,
     value_cells,
@@ -173,7 +174,7 @@ def _trials(trials: Sequence[Trial], translate: Translate) -> Iterator[Table]:
             "Part",
             "Trial",
             "Outcome",
-            *(name.replace("_", " ") for name in names),
+            *(key_label(name, translate) for name in names),
             "Seed",
             "Reason",
         )

@@ -49,6 +49,11 @@ def table(
     ]
 
 
+def key_label(key: str, translate: Translate) -> str:
+    words, unit = wording.split_key(key)
+    return f"{translate(words)} ({unit})" if unit else translate(words)
+
+
 def verdict_cell(word: str, translate: Translate, step: int | None = None) -> Cell:
     return Cell(translate(word), word, step)
 
@@ -72,7 +77,7 @@ def value_cells(measurement: Measurement | None, translate: Translate) -> list[C
 def quantity(measurement: Measurement, translate: Translate) -> str:
     """Its name, and where it was found."""
     places = [
-        f"{translate(label.replace('_', ' '))} {translate(text)}".strip()
+        f"{translate(label)} {translate(text)}".strip()
         for label, text in wording.details(measurement)
     ]
     name = translate(measurement.name.replace("_", " "))

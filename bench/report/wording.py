@@ -12,10 +12,29 @@ _DETAIL_FORMS = {
     "at_mhz": "{:.7g} MHz",
     "offset_mhz": "{:+g} MHz",
     "centre_mhz": "{:g} MHz",
+    "frequency_mhz": "{:.10g} MHz",
     "segment_mhz": "{:g} MHz",
     "at_deg": "{:g}°",
     "signal": "{}",
 }
+
+
+_KEY_UNITS = {
+    "mw_per_mhz": "mW/MHz",
+    "dbm_mhz": "dBm/MHz",
+    **{
+        each.lower(): each
+        for each in ("MHz", "Hz", "dBm", "dBi", "dB", "mW", "ms", "s", "m", "ppm", "V")
+    },
+    **{"us": "µs", "deg": "°", "pct": "%", "c": "°C", "mbps": "Mbit/s"},
+}
+
+
+def split_key(key: str) -> tuple[str, str]:
+    """A name such as `antenna_gain_dbi` as its words and its unit."""
+    ending = next((each for each in _KEY_UNITS if key.endswith(f"_{each}")), "")
+    words = key.removesuffix(f"_{ending}") if ending else key
+    return words.replace("_", " "), _KEY_UNITS.get(ending, "")
 
 
 def printable(text: str) -> str:
@@ -120,7 +139,13 @@ def details(measurement: Measurement) -> list[tuple[str, str]]:
         if key in _DETAIL_FORMS and (key == "signal" or not isinstance(value, str)):
             shown.append(("", _DETAIL_FORMS[key].format(value)))
         else:
-            shown.append((key, number(value) if isinstance(value, float) else str(value)))
+            words, own_unit = split_key(key)
+            text = (
+                f"{value:.{7 if own_unit == 'MHz' else 4}g}"
+                if isinstance(value, float)
+                else str(value)
+            )
+            shown.append((words, "" if value is True else f"{text} {own_unit}".rstrip()))
     return shown
 
 
@@ -150,4 +175,4 @@ def hertz(value: float) -> str:
 
 def is_graded(measurement: Measurement) -> bool:
     """Whether its margin says how close it came. A count or a yes-or-no has no such margin."""
-    return measurement.uncertainty is not None or not float(measurement.value).is_integer()
+    return bool(measurement.uncertainty) or measurement.unit == "%"

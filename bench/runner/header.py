@@ -9,6 +9,7 @@ from importlib.metadata import version
 from bench.assembly import OpenBench
 from bench.assembly.open_bench import address_of
 from bench.assembly.readiness import Schedule
+from bench.plan.plan_file import Plan
 from bench.store.records import Equipment, PathRecord, RunHeader
 from bench.store.writer import now
 from instruments.errors import BadInput
@@ -37,7 +38,15 @@ def describe(schedule: Schedule, opened: OpenBench) -> RunHeader:
         equipment=equipment,
         paths=paths,
         warnings=tuple(warnings),
+        remarks=tuple(dict.fromkeys(_remarks(plan))),
     )
+
+
+def _remarks(plan: Plan) -> Iterator[str]:
+    for serial, channels in plan.channels.items():
+        for channel in channels:
+            limits = plan.rules.limits(channel, plan.duts[serial].device)
+            yield from (*limits.notes, *limits.duties)
 
 
 def _iso(day: date | None) -> str | None:

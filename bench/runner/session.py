@@ -3,7 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
@@ -120,17 +120,16 @@ def start_run(
     if out:
         refuse_existing_run(out)
     purpose = f"running '{plan.name}'" + (f" into {out.resolve()}" if out else "")
-    with ExitStack() as held:
-        with make_ready(plan, purpose, selections=selections, attended=conduct.attended) as ready:
-            require_operator(ready.survey, ready.opened.operator.present)
-            run = header.describe(ready.schedule, ready.opened)
-            folder = out or _new_folder(plan.name)
-            held.enter_context(hold_folder(folder))
+    with make_ready(plan, purpose, selections=selections, attended=conduct.attended) as ready:
+        require_operator(ready.survey, ready.opened.operator.present)
+        run = header.describe(ready.schedule, ready.opened)
+        folder = out or _new_folder(plan.name)
+        with hold_folder(folder):
             sources = plan.file.sources
             invocation = Invocation(plan.file.name, plan.bench_override, str(sources.base))
             create_store(folder, run, invocation, sources.files, ready.schedule.steps())
             ending = _carry_out(ready, run, folder, conduct)
-        write_outputs(folder, html=conduct.html)
+    write_outputs(folder, html=conduct.html)
     return ending
 
 
@@ -154,7 +153,7 @@ def resume_run(
                 ending = _carry_out(ready, run, folder, conduct, resumed=True)
         else:
             _close_finished(folder)
-        write_outputs(folder, html=conduct.html)
+    write_outputs(folder, html=conduct.html)
     return ending
 
 

@@ -46,6 +46,7 @@ def header_from(data: dict[str, Any]) -> RunHeader:
         "equipment": tuple(Equipment(**each) for each in equipment),
         "paths": tuple(PathRecord(**each) for each in data["paths"]),
         "warnings": tuple(data["warnings"]),
+        "remarks": tuple(data["remarks"]),
     }
     return RunHeader(**data | nested)
 

@@ -50,6 +50,7 @@ class RunHeader:
     equipment: tuple[Equipment, ...] = ()
     paths: tuple[PathRecord, ...] = ()
     warnings: tuple[str, ...] = ()  # an expired calibration, for one
+    remarks: tuple[str, ...] = ()  # how the rules were read, and what they ask that no test shows
 
 
 @dataclass(frozen=True)

@@ -132,3 +132,5 @@ Kind: 種別
 What happened: 内容
 "yes": あり
 "no": なし
+Remarks on the rules: 技術基準に関する注記
+Remark: 注記

@@ -1,0 +1,1 @@
+"""Speed and accuracy, measured outside CI. `make bench` runs every part."""

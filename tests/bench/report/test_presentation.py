@@ -1,0 +1,91 @@
+import json
+import time
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+
+from bench.report import plot, wording
+from bench.report.language import translator
+from procedures.results import Figure, Limit, Series, judged
+from tests.bench.scripted import GOOD, standing_in
+from tests.support import invoke, make_plan, write_yaml
+
+
+@pytest.mark.parametrize(
+    ("value", "shown"), [(7.9123, "7.912 mW"), (10.00004, "10.00004 mW"), (10, "10 mW")]
+)
+def test_rounding_never_hides_a_failure(value, shown):
+    assert wording.value_text(judged("power", value, Limit("mW", high=10))) == shown
+
+
+def test_a_plot_keeps_a_one_point_peak_of_a_long_trace():
+    def top_px(levels):
+        series = Series("trace", np.arange(len(levels), dtype=float), levels)
+        paths = ElementTree.fromstring(plot.draw(Figure("", "x", "y", (series,)), str)).findall(
+            ".//{*}g/{*}path"
+        )
+        return min(map(float, paths[0].get("d")[1:].split()[1::2]))
+
+    long = np.zeros(100_001)
+    long[54_321] = 1
+    assert top_px(long) == top_px(np.array([0.0, 1.0, 0.0])) < 50
+
+
+@pytest.mark.parametrize("axes", ["linear", "log-x", "polar"])
+@pytest.mark.parametrize("levels", [[], [0.0], [np.nan, -np.inf], [5.0, 5.0]])
+def test_a_plot_of_next_to_nothing_is_still_valid(axes, levels):
+    series = Series("<a>", np.arange(len(levels), dtype=float), np.array(levels))
+    svg = plot.draw(Figure("", "x", "dBm", (series,), axes=axes), str)
+    assert "<a>" in "".join(ElementTree.fromstring(svg).itertext())
+    assert "nan" not in svg
+
+
+def test_translation_fills_in_values_and_leaves_the_unknown_alone():
+    japanese = translator("ja")
+    assert japanese("something new; and 3 more") == "something new; ほか 3 件"
+
+
+def test_the_report_refreshes_while_the_run_goes_on_and_not_after(tmp_path):
+    report, seen = tmp_path / "run" / "report.html", []
+
+    def measure(case, rig, journal):
+        while not report.exists():
+            time.sleep(0.05)
+        seen.append(report.read_text("utf-8"))
+        yield GOOD
+
+    with standing_in(measure):
+        invoke(
+            "run",
+            write_yaml(tmp_path / "p.yaml", make_plan(["obw"], step_timeout_s=60)),
+            "--out",
+            report.parent,
+        )
+    assert 'http-equiv="refresh"' in seen[0]
+    assert "still going on" in seen[0]
+    assert 'http-equiv="refresh"' not in report.read_text("utf-8")
+
+
+def test_compare_gives_drift_and_yield(run):
+    def units(**ppm):
+        duts = [{"serial": serial, "simulated": {"ppm": each}} for serial, each in ppm.items()]
+        return run(make_plan(["frequency", "obw"]) | {"dut": None, "duts": duts})["folder"]
+
+    folders = units(a=2, b=-3), units(a=22)
+    compared = json.loads(invoke("compare", *folders, "--json").stdout)
+    assert [(each["dut"], each["verdict"]) for each in compared["columns"]] == [
+        ("a", "PASS"),
+        ("b", "PASS"),
+        ("a", "FAIL"),
+    ]
+    deviation = next(row for row in compared["rows"] if row["quantity"].startswith("deviation"))
+    assert (deviation["drift"], deviation["spread"]) == pytest.approx((20, 25), abs=0.2)
+    assert {test: each["passed"] for test, each in compared["yield"].items()} == {
+        "frequency": 2,
+        "obw": 3,
+        "all": 2,
+    }
+    shown = invoke("compare", *folders).stdout
+    assert "frequency: 2 of 3 (67 %)" in shown
+    assert "SIMULATED" in shown

@@ -1,0 +1,63 @@
+import random
+import shutil
+
+import pytest
+
+import wlanbench
+from bench.assembly.interrupts import Stopped
+from benchmarks.kill_and_resume import essence, killed_at_random
+from tests.bench.scripted import GOOD, acting_out, lab_for
+from tests.support import invoke, make_plan, write_yaml
+
+
+def test_a_sweep_killed_at_random_moments_ends_like_one_left_alone(run, tmp_path):
+    tests = ["frequency", "power", {"dfs-detection": {"signals": ["jp-w53-1", "jp-w53-4"]}}]
+    truths = {"ppm": 21, "duty": 0.4, "detection_probability": 0.7}
+    alone = run(make_plan(tests, truths=truths, dut={"ports": 2}, sweep={"mcs": [0, 5, 11]}))
+    kills = killed_at_random(
+        tmp_path / "plan-1.yaml", tmp_path / "killed", 5, 0.25, random.Random(1)
+    )
+    resumed = wlanbench.read_results(tmp_path / "killed")
+    assert kills >= 2
+    assert resumed["state"] == "finished"
+    assert essence(resumed) == essence(alone)
+
+
+def test_resume_reads_the_stored_files_and_not_those_on_disk(run, tmp_path):
+    write_yaml(tmp_path / "dut.yaml", {"serial": "a"})
+    with acting_out([GOOD], [Stopped("Ctrl-C")], [GOOD]):
+        stopped = run(make_plan(["obw"], sweep={"n": [1, 2]}) | {"dut": "dut.yaml"})
+        for each in tmp_path.glob("*.yaml"):
+            each.unlink()
+        moved = shutil.move(stopped["folder"], tmp_path / "moved")
+        assert wlanbench.resume_run(moved)["verdict"] == "PASS"
+        assert invoke("resume", moved).exit_code == 0  # with no script left, so nothing ran again
+
+
+def test_another_instrument_is_refused_unless_told(run, tmp_path):
+    plan = make_plan(["obw"], bench="bench.yaml")
+    with acting_out([Stopped("Ctrl-C")], [GOOD]):
+        with lab_for(plan) as lab:
+            write_yaml(tmp_path / "bench.yaml", lab.bench())
+            folder = run(plan)["folder"]
+        with lab_for(plan, dialect="rs") as lab:
+            moved = write_yaml(tmp_path / "moved.yaml", lab.bench())
+            refused = invoke("resume", folder, "--bench", moved)
+            assert refused.exit_code == 2
+            assert "the analyser was Keysight" in refused.stderr
+            assert invoke("resume", folder, "--bench", moved, "--allow-changes").exit_code == 0
+    assert any("is now Rohde" in each for each in wlanbench.read_results(folder)["warnings"])
+
+
+@pytest.mark.parametrize(("fault_rate", "steps"), [(0.002, 60), (0.2, 2)])
+def test_faults_change_no_value(run, fault_rate, steps):
+    def sweep(**lab):
+        sweep = {"n": list(range(steps // 2))}
+        return run(make_plan(["obw", "power"], truths={"obw_mhz": 20.4}, lab=lab, sweep=sweep))
+
+    clean, faulty = sweep(), sweep(fault_rate=fault_rate)
+    assert faulty["state"] == "finished"
+    assert any(event["kind"] == "fault" for event in faulty["events"])
+    assert {step["verdict"] for step in clean["steps"]} == {"PASS", "FAIL"}
+    for expected, found in zip(essence(clean), essence(faulty), strict=True):
+        assert found == expected or (fault_rate > 0.1 and found["verdict"] == "ERROR")
