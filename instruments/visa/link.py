@@ -1,5 +1,6 @@
 """One instrument's connection: exchanges with time-outs, a log, and recovery from faults."""
 
+import re
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -18,6 +19,7 @@ _TERMINATORS = {"lf": b"\n", "crlf": b"\r\n", "cr": b"\r"}
 _MAX_EXTRA_WAIT_S = 10.0
 _LONG_WAIT_S = 2.0
 _UPLOAD_BYTES_PER_S = 1e6
+_ON_A_BUS = re.compile(r"^(GPIB|USB)|::(gpib|usb)\d[^:]*(::INSTR)?$", re.I)  # or behind a gateway
 _MAX_BLOCK_BYTES = 1 << 26
 _LOGGED_CHARACTERS = 400
 
@@ -158,7 +160,7 @@ class Link:
     def _connect(self) -> Wire:
         line_end = b"\r" if self.terminator == "cr" else b"\n"
         self._wire = wire = open_wire(self.role, self.spec, line_end)
-        if self._dropped and self.spec.visa.upper().startswith(("GPIB", "USB")):
+        if self._dropped and _ON_A_BUS.search(self.spec.visa):
             self.clears += 1
             wire.clear()
         elif self._dropped and wire.is_serial and self.landmark:

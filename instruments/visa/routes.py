@@ -46,15 +46,22 @@ class SwitchRule(FileModel):
         return names
 
     @model_validator(mode="after")
-    def _known_placeholders(self) -> Self:
+    def _sendable(self) -> Self:
+        for text in self._texts():
+            if not (text.isascii() and text.isprintable()):
+                raise ValueError(f"{text!r} is not one line of ASCII text; type it in half-width")
+        if self.port is not None and not set(_listed(self.port)) <= set("12345678"):
+            raise ValueError("a port is a number from 1 to 8")
         for name in self.placeholders():
             if name not in _FIELDS:
                 raise ValueError(f"'{{{name}}}' is not known; {suggestion(name, _FIELDS)}")
         return self
 
+    def _texts(self) -> tuple[str, ...]:
+        return (*_listed(self.send), *self.expect, *map(str, self.expect.values()))
+
     def placeholders(self) -> set[str]:
-        texts = (*_listed(self.send), *self.expect, *map(str, self.expect.values()))
-        return {name for text in texts for name in _PLACEHOLDER.findall(text)}
+        return {name for text in self._texts() for name in _PLACEHOLDER.findall(text)}
 
     def matches(self, route: Route) -> bool:
         return all(

@@ -1,11 +1,13 @@
 """An instrument's entry in a bench file."""
 
+from contextlib import suppress
 from datetime import date
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from instruments.files.model import AttachedFile, FileModel
+from instruments.files.table import parse_date
 from instruments.files.text import plain
 from instruments.roles import Route
 from instruments.visa.routes import SwitchRule, move_for
@@ -37,17 +39,36 @@ class VisaSpec(FileModel):
     calibrated_on: date | None = None
     calibration_due: date | None = None
 
+    @field_validator("calibrated_on", "calibration_due", mode="before")
+    @classmethod
+    def _date(cls, written: object) -> object:
+        return parse_date(written) if isinstance(written, str) else written
+
     @field_validator("visa")
     @classmethod
     def _address(cls, written: str) -> str:
-        address = plain(written)
-        # A vendor's library also knows aliases, which have no colons.
-        if "::" in address or address.upper().startswith(("ASRL", "COM")) or address.isidentifier():
+        from pyvisa import rname
+
+        address = str(plain(written))
+        # A vendor's library also knows aliases, which have no colons, and remote resources.
+        if address.isidentifier() or address.startswith("visa://"):
+            return address
+        with suppress(ValueError):
+            rname.parse_resource_name(address)
             return address
         raise ValueError(
             f"'{written}' is not a VISA address; write one such as "
             "TCPIP0::analyser.example::5025::SOCKET, GPIB0::18::INSTR or ASRL3::INSTR"
         )
+
+    @model_validator(mode="after")
+    def _alias_has_a_library(self) -> Self:
+        if self.visa.isidentifier() and self.library == "@py":
+            raise ValueError(
+                f"'{self.visa}' is not a VISA address; write one such as ASRL3::INSTR (for COM3), "
+                "or name the vendor's VISA that knows this alias with `library: '@ivi'`"
+            )
+        return self
 
 
 class SwitchSpec(VisaSpec):

@@ -13,6 +13,7 @@ from instruments.errors import BadInput
 from instruments.visa.spec import VisaSpec
 
 _CHUNK = 1 << 20
+_BUS_DRIVERS = {"USB": "pyusb and libusb", "GPI": "linux-gpib or gpib-ctypes"}
 _MAX_LINE = 1 << 23  # an ASCII trace fits; an endless stream does not
 
 
@@ -152,14 +153,23 @@ def _as_os_error() -> Iterator[None]:
         cause = error.__context__
         while cause is not None and not isinstance(cause, OSError):
             cause = cause.__context__
-        raise OSError(str(cause or error) or type(error).__name__) from error
+        raise OSError(" ".join(str(cause or error).split()) or type(error).__name__) from error
 
 
 def open_wire(role: str, spec: VisaSpec, line_end: bytes) -> Wire:
     manager = _manager(role, spec)
     open_ms = round(1000 * max(spec.timeout_s, 2.0))
     with _as_os_error():
-        resource = manager.open_resource(spec.visa, open_timeout=open_ms)
+        try:
+            resource = manager.open_resource(spec.visa, open_timeout=open_ms)
+        except ValueError as error:
+            if "install" not in str(error):
+                raise
+            needed = _BUS_DRIVERS.get(spec.visa[:3].upper(), "it")
+            raise BadInput(
+                f"{role}: {spec.visa} needs a driver that is missing; install {needed}, or a "
+                "vendor's VISA and set `library: '@ivi'`"
+            ) from error
     try:
         with _as_os_error():
             return _wire_for(resource, spec, line_end)
@@ -176,36 +186,12 @@ def _manager(role: str, spec: VisaSpec) -> Any:
     logging.getLogger("pyvisa").propagate = False
     try:
         with warnings.catch_warnings(action="ignore"):
-            manager = pyvisa.ResourceManager(spec.library)
+            return pyvisa.ResourceManager(spec.library)
     except Exception as error:
         raise BadInput(
             f"{role}: the VISA library '{spec.library}' cannot be loaded; install it, or remove "
             "`library` to use the built-in PyVISA-py"
         ) from error
-    if hasattr(manager.visalib, "sessions"):
-        _check_support(role, spec.visa)
-    return manager
-
-
-def _check_support(role: str, address: str) -> None:
-    """Refuse an address that PyVISA-py cannot serve, now or on any later attempt."""
-    from pyvisa import rname
-    from pyvisa_py.sessions import Session, UnavailableSession
-
-    try:
-        parsed = rname.parse_resource_name(address)
-        kind = Session.get_session_class(parsed.interface_type_const, parsed.resource_class)
-    except ValueError as error:
-        raise BadInput(
-            f"{role}: '{address}' is not a VISA address that PyVISA-py knows; write one such as "
-            "TCPIP0::analyser.example::5025::SOCKET, or name a vendor's VISA with `library: '@ivi'`"
-        ) from error
-    if issubclass(kind, UnavailableSession):
-        needed = {"USB": "pyusb and libusb", "GPIB": "linux-gpib or gpib-ctypes"}
-        raise BadInput(
-            f"{role}: {address} needs a driver that is missing; install "
-            f"{needed.get(parsed.interface_type, 'it')}, or a vendor's VISA with `library: '@ivi'`"
-        )
 
 
 def _wire_for(resource: Any, spec: VisaSpec, line_end: bytes) -> Wire:

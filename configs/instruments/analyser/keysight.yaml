@@ -20,7 +20,7 @@ limits:
   max_attenuation_db: 70
   attenuation_step_db: 2
   max_mixer_dbm: 0
-  min_reference_dbm: -170
+  min_reference_dbm: -120
   max_reference_dbm: 30
 setup:
   - "*CLS; INST SA; *RST"

@@ -19,7 +19,7 @@ limits:
   max_attenuation_db: 75
   attenuation_step_db: 5
   max_mixer_dbm: 0
-  min_reference_dbm: -130
+  min_reference_dbm: -120
   max_reference_dbm: 30
 setup:
   - "*CLS; *RST"
