@@ -3,6 +3,7 @@
 import hashlib
 import json
 import tarfile
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,15 +19,18 @@ META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 
 
 def encode_meta(
-    fields: dict[str, Any], centre_hz: float | None, notes: list[dict[str, Any]]
+    fields: dict[str, Any], centre_hz: float | None, labels: Iterable[tuple[tuple[int, int], str]]
 ) -> bytes:
-    """`notes` are annotations, each with its `core:sample_start` and `core:sample_count`."""
+    """Each label comes after the first sample and the count of what it names, in order."""
     from sigmf import SigMFFile
 
     capture = {"core:sample_start": 0} | ({"core:frequency": centre_hz} if centre_hz else {})
     meta = SigMFFile(global_info=fields)
     meta.add_capture(0, capture)
-    meta.get_annotations().extend(notes)  # adding them one by one sorts them every time
+    meta.get_annotations().extend(  # adding them one by one would sort them every time
+        {"core:sample_start": start, "core:sample_count": count, "core:label": text}
+        for (start, count), text in labels
+    )
     meta.validate()
     return f"{meta.dumps()}\n".encode()
 

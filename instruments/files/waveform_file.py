@@ -1,8 +1,9 @@
 """Writing a waveform in the format that a file's name asks for: whole, or not at all."""
 
+import hashlib
 import os
 import shutil
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -74,24 +75,32 @@ def _contents(
             return {path: bin_blocks(waveform)}
         case ".cs8":
             return {path: coded_blocks(waveform, CI8, waveform.length)}
-    fields = {
-        "core:datatype": datatype,
-        "core:sample_rate": waveform.rate_hz,
-        "core:description": facts.description,
-        "core:recorder": "wlanbench",
-    }
-    notes = [
-        {
-            "core:sample_start": each.start,
-            "core:sample_count": len(each.samples),
-            "core:label": text,
+    return _sigmf_pair(path, waveform, facts, datatype)
+
+
+def _sigmf_pair(
+    path: Path, waveform: Waveform, facts: Facts, datatype: str
+) -> dict[Path, Iterable[bytes]]:
+    """The samples come first, since the facts hold their checksum."""
+    digest = hashlib.sha512()
+
+    def data() -> Iterator[bytes]:
+        for block in coded_blocks(waveform, CODINGS[datatype], waveform.length):
+            digest.update(block)
+            yield block
+
+    def meta() -> Iterator[bytes]:
+        fields = {
+            "core:datatype": datatype,
+            "core:sample_rate": waveform.rate_hz,
+            "core:description": facts.description,
+            "core:recorder": "wlanbench",
+            "core:sha512": digest.hexdigest(),
         }
-        for each, text in zip(waveform.snippets, facts.labels, strict=False)
-    ]
-    return {
-        path.with_suffix(DATA): coded_blocks(waveform, CODINGS[datatype], waveform.length),
-        path.with_suffix(META): [encode_meta(fields, facts.centre_hz, notes)],
-    }
+        spans = ((each.start, len(each.samples)) for each in waveform.snippets)
+        yield encode_meta(fields, facts.centre_hz, zip(spans, facts.labels, strict=False))
+
+    return {path.with_suffix(DATA): data(), path.with_suffix(META): meta()}
 
 
 def _require_room(path: Path, needed_bytes: int) -> None:

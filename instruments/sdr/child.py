@@ -16,7 +16,6 @@ from queue import SimpleQueue
 from typing import Any, BinaryIO
 
 from instruments.errors import BadInput, SendSpoiled
-from instruments.sdr.capture import Capture
 from instruments.sdr.hackrf import HackRf
 from instruments.sdr.radio import Opening, Radio
 from instruments.sdr.usrp import Usrp
@@ -27,6 +26,8 @@ _GRACE_S = 2.0  # for stopping the radio, before the process ends regardless
 
 def _open(opening: Opening, interrupted: Callable[[], bool]) -> Radio:
     if not opening.transmits:
+        from instruments.sdr.capture import Capture
+
         return Capture(opening, interrupted)
     return (HackRf if opening.arguments["driver"] == "hackrf" else Usrp)(opening, interrupted)
 

@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import fft
 from scipy.interpolate import CubicSpline
 
@@ -83,9 +84,9 @@ def zero_span(read: Reader, first: int, count: int, rate_hz: float, sweep: Sweep
     return power / np.diff(edges) if sweep.detector == "rms" else power
 
 
-def _detect(points: Floats, powers: Floats, starts: Floats, detector: Detector) -> None:
+def _detect(points: Floats, powers: Floats, starts: NDArray[np.intp], detector: Detector) -> None:
     """Add a block to the points that it touches, the first of which may have begun before it."""
-    cuts = np.maximum(starts, 0).astype(np.intp)
+    cuts = np.maximum(starts, 0)
     if detector == "rms":
         points += np.add.reduceat(powers, cuts, dtype=np.float64)
     elif detector == "peak":
@@ -95,7 +96,7 @@ def _detect(points: Floats, powers: Floats, starts: Floats, detector: Detector) 
 
 
 def counted_hz(read: Reader, count: int, rate_hz: float, sweep: Sweep) -> float:
-    """The mean frequency of what passes the filter, by power, so gaps between bursts do not count."""
+    """The mean frequency of what passes the filter, by power, so gaps count for nothing."""
     taps, turn = _taps(sweep, rate_hz), 0j
     lag = max(1, int(rate_hz / sweep.rbw_hz / 4))  # long for precision, and too short to wrap
     for start in range(0, count - lag, _BLOCK_SAMPLES):

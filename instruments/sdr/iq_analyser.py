@@ -29,6 +29,7 @@ class Band:
     max_hz: float
     rate_hz: float
     usable_hz: float  # at once
+    rbw_room_hz: float  # what the RBW filter may fill, skirts and all
     max_input_dbm: float
     length: int | None = None  # of a recording; a receiver has no end
 
@@ -61,7 +62,7 @@ class IqAnalyser:
             band.min_hz,
             band.max_hz,
             max_points=MAX_POINTS,
-            max_rbw_hz=band.usable_hz / (2 * detectors.SKIRT_RBWS),
+            max_rbw_hz=band.rbw_room_hz / (2 * detectors.SKIRT_RBWS),
             max_attenuation_db=0.0,
             max_input_dbm=band.max_input_dbm,
             fft_bandwidth_hz=band.usable_hz,
@@ -111,6 +112,7 @@ class IqAnalyser:
         if least_rbw_hz > self.abilities.max_rbw_hz:
             raise InstrumentError(f"analyser: {length} samples are too few for any trace")
         rbw_hz = min(max(asked.rbw_hz, least_rbw_hz), self.abilities.max_rbw_hz)
+        self._require_in_band(replace(asked, rbw_hz=rbw_hz))
         sweeps = 1 if asked.mode == "write" else max(1, asked.count)
         sweeps, samples = self._timing(asked, sweeps, len(detectors.rbw_window(rbw_hz, rate_hz)))
         points = min(max(asked.points, 2), MAX_POINTS)
@@ -144,7 +146,7 @@ class IqAnalyser:
     def _sweep_samples(self, settings: Sweep) -> int:
         return round((settings.sweep_time_s or 0.0) * self._band.rate_hz)
 
-    def _start(self, settings: Sweep) -> None:
+    def _require_in_band(self, settings: Sweep) -> None:
         band = self._band
         # Beyond the sampled band the filter's skirts would wrap round to the other side.
         skirt_hz = detectors.SKIRT_RBWS * settings.rbw_hz
@@ -161,14 +163,17 @@ class IqAnalyser:
                 f"{band.usable_hz / 1e6:.7g} MHz at once, "
                 f"between {band.min_hz / 1e6:.7g} and {band.max_hz / 1e6:.7g} MHz"
             )
-        window = len(detectors.rbw_window(settings.rbw_hz, band.rate_hz))
+
+    def _start(self, settings: Sweep) -> None:
+        skirt_hz = detectors.SKIRT_RBWS * settings.rbw_hz
+        window = len(detectors.rbw_window(settings.rbw_hz, self._band.rate_hz))
         count = settings.count * self._sweep_samples(settings) + window - 1
         self.source.start(settings.start_hz - skirt_hz, settings.stop_hz + skirt_hz, count)
 
     def _acquire(self, settings: Sweep, retries: int = 2) -> Recording:
         self._armed = None
-        self._start(settings)
         try:
+            self._start(settings)
             return self.source.finish()
         except InstrumentError as fault:
             if not retries:

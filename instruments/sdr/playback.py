@@ -24,7 +24,9 @@ class Playback:
         self.identity = Identity("IQ recording", recording.path.name)
         centre_hz, usable_hz = recording.centre_hz or 0.0, usable_share * recording.rate_hz
         edges_hz = (centre_hz - usable_hz / 2, centre_hz + usable_hz / 2)
-        self.band = Band(*edges_hz, recording.rate_hz, usable_hz, _NO_INPUT_DBM, recording.length)
+        self.band = Band(
+            *edges_hz, recording.rate_hz, usable_hz, usable_hz, _NO_INPUT_DBM, recording.length
+        )
 
     @classmethod
     def from_spec(cls, spec: RecordingSpec, file: InputFile) -> Self:

@@ -77,7 +77,8 @@ class Child:
 
     def _last_words(self) -> str:
         self._printed.seek(0)
-        lines = self._printed.read().decode(errors="replace").strip().splitlines()
+        printed = self._printed.read().decode(errors="replace")
+        lines = printed.rstrip("OU\r\n").splitlines()  # a letter for each overflow or underflow
         return f" (its last message: {lines[-1][-200:]})" if lines else ""
 
     def end(self) -> None:

@@ -8,8 +8,6 @@ from instruments.sdr.iq_analyser import Band
 from instruments.sdr.process import RadioProcess
 from instruments.sdr.spec import SoapySpec
 
-_LO_GUARD_HZ = 250e3
-
 
 class SoapyReceiver:
     def __init__(self, spec: SoapySpec, context: Context) -> None:
@@ -19,7 +17,8 @@ class SoapyReceiver:
         self._recording: Recording | None = None
         min_hz, max_hz, rate_hz, passed_hz = self.radio.call("abilities")
         usable_hz = min(spec.usable_share * rate_hz, passed_hz)
-        self.band = Band(min_hz, max_hz, rate_hz, usable_hz, spec.input_limit_dbm)
+        # In zero span the filter must fit on one side of the LO, or the LO's spike is in it.
+        self.band = Band(min_hz, max_hz, rate_hz, usable_hz, usable_hz / 2, spec.input_limit_dbm)
 
     def start(self, low_hz: float, high_hz: float, count: int) -> None:
         self._recording = None
@@ -30,9 +29,9 @@ class SoapyReceiver:
     def _lo_hz(self, low_hz: float, high_hz: float) -> float:
         """Beside the wanted band where it fits, so that the LO's spike and the image miss it."""
         spare_hz = self.band.usable_hz / 2 - (high_hz - low_hz)
-        if spare_hz < _LO_GUARD_HZ:
+        if spare_hz < -1:
             return (low_hz + high_hz) / 2
-        gap_hz = max(spare_hz / 2, _LO_GUARD_HZ)
+        gap_hz = spare_hz / 2
         return low_hz - gap_hz if low_hz - gap_hz >= self.band.min_hz else high_hz + gap_hz
 
     def finish(self) -> Recording:

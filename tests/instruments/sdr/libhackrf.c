@@ -209,7 +209,7 @@ int hackrf_set_freq(void *device, uint64_t hz) { return frequency = hz, status(h
 int hackrf_set_txvga_gain(void *device, uint32_t db) { return tx_gain = db, status(db <= 47); }
 int hackrf_set_lna_gain(void *device, uint32_t db) { return rx_gains[0] = db & ~7, status(db <= 40); }
 int hackrf_set_vga_gain(void *device, uint32_t db) { return rx_gains[1] = db & ~1, status(db <= 62); }
-int hackrf_set_amp_enable(void *device, uint8_t on) { return amplifier = on, status(1); }
+int hackrf_set_amp_enable(void *device, uint8_t on) { amplifier = on; return status(1); }
 int hackrf_set_antenna_enable(void *device, uint8_t on) { return note("bias on=%d\n", on), status(1); }
 int hackrf_start_tx(void *device, callback asks, void *its_context) { return start(1, asks, its_context); }
 int hackrf_start_rx(void *device, callback asks, void *its_context) { return start(0, asks, its_context); }

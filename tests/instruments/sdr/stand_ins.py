@@ -117,7 +117,7 @@ class StandIn:
         return all(keying.ended for keying in self.keyings())
 
     def unspoiled(self, send):
-        """A busy machine does spoil sends. One that says so is repeated; one that does not counts."""
+        """A busy machine does spoil sends. One that says so is repeated; any other counts."""
         for _ in range(10):
             self.clear()
             try:

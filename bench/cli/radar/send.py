@@ -1,0 +1,106 @@
+"""Transmitting one draw from a bench's radar source."""
+
+from pathlib import Path
+from typing import Any
+
+from bench.assembly import OpenBench, open_bench_file
+from bench.assembly.cabling import hook_up
+from bench.cli.radar.show import require_pulses, title
+from bench.plan.dut_file import load_dut
+from instruments.errors import BadInput, InstrumentError
+from instruments.files.sources import Sources
+from instruments.roles import SourceAbilities, Tuning
+from procedures.device import Device
+from procedures.dfs.level import closed_loop, set_level
+from procedures.dfs.source import choose_rate_hz
+from procedures.radar.draw import Draw
+from procedures.radar.fit import Fitted, fit
+from procedures.radar.synthesis import synthesise
+from procedures.results import CannotTell
+from procedures.rig import Rig
+
+_CHANNEL_HZ = 20e6  # that LO leakage is kept out of, where the source can
+
+
+def send(
+    drawn: Draw,
+    bench_name: str,
+    centre_mhz: float,
+    rate_hz: float | None,
+    level_dbm: float | None,
+    gain_db: float | None,
+    dut_file: Path | None,
+) -> tuple[Fitted, str]:
+    """The pulses that left, and a sentence that says how."""
+    device = load_dut(Sources().read(dut_file)).device if dut_file else None
+    with open_bench_file(bench_name) as opened:
+        if "radar" not in opened.instruments:
+            message = "it has no radar source; add `radar: {soapy: driver=hackrf}` to instruments"
+            raise BadInput(message, opened.file.name)
+        rig = opened.rig(device or _any_device(opened))
+        if plugged := hook_up(opened.spec, rig.wiring.route("link")):
+            opened.cabling.assume(plugged)
+        source, can = rig.radar, rig.radar.abilities
+        # A rate that the user chose must hold the chirps; the source's own limit narrows them.
+        narrow = rate_hz is None
+        rate_hz = _rate_hz(rig, drawn, rate_hz, by_level=gain_db is None)
+        _fit(drawn, can, rate_hz, narrow)  # to refuse before a carrier sets the level
+        clear_hz = 0.0 if drawn.signal.hops else _CHANNEL_HZ  # hops need the whole band
+        wanted = Tuning(centre_mhz * 1e6, rate_hz, gain_db or 0.0, clear_hz)
+        tuning, magnitude, drive = (
+            _at_gain(rig, wanted) if level_dbm is None else _at_level(rig, wanted, level_dbm)
+        )
+        fitted = _fit(drawn, can, tuning.rate_hz, narrow)
+        source.load(synthesise(fitted.pulses, tuning.rate_hz, 0.0, magnitude))
+        source.fire()
+    where = f"{tuning.centre_hz / 1e6:.10g} MHz at {tuning.rate_hz / 1e6:g} MS/s"
+    return fitted, f"Sent by {source.identity} on {where}, {drive}"
+
+
+def _any_device(opened: OpenBench) -> Device:
+    served: Any = opened.instruments.get("dut")
+    return Device(serial=served.serials()[0] if served else "DUT")
+
+
+def _rate_hz(rig: Rig, drawn: Draw, asked_hz: float | None, by_level: bool) -> float:
+    can, table = rig.radar.abilities, rig.radar_levels
+    if not (by_level and table) or can.calibrated or closed_loop(rig):
+        return asked_hz or choose_rate_hz(can, drawn.signal)
+    if asked_hz not in (None, table.rate_hz):
+        raise BadInput(f"{table.source} holds only for {table.rate_hz / 1e6:g} MS/s; drop --rate")
+    return table.rate_hz
+
+
+def _fit(drawn: Draw, can: SourceAbilities, rate_hz: float, narrow: bool) -> Fitted:
+    fitted = require_pulses(drawn, fit(drawn, min(rate_hz, can.max_bandwidth_hz), narrow=narrow))
+    samples = fitted.pulses[-1].end_us * rate_hz / 1e6
+    if can.max_samples is not None and samples > can.max_samples:
+        raise BadInput(
+            f"{title(drawn)} takes {samples:.3g} samples, and the radar source holds "
+            f"{can.max_samples:.3g}; lower --rate, or use a source that streams"
+        )
+    return fitted
+
+
+def _at_gain(rig: Rig, wanted: Tuning) -> tuple[Tuning, float, str]:
+    """What the source took, the samples' magnitude, and the drive in words."""
+    if rig.radar.abilities.calibrated:
+        raise BadInput(f"{rig.radar.identity} is set by level, not gain; use --level")
+    tuning = rig.radar.tune(wanted)
+    if rig.wiring.has("radar"):
+        rig.connect("radar")
+    return tuning, 1.0, f"with a gain of {tuning.drive_db:g} dB"
+
+
+def _at_level(rig: Rig, wanted: Tuning, level_dbm: float) -> tuple[Tuning, float, str]:
+    if not rig.wiring.has("radar"):
+        raise BadInput(
+            "--level needs the loss to the DUT; add `radar: {loss_db: …}` to the bench's paths, "
+            "or use --gain"
+        )
+    try:
+        level = set_level(rig, wanted.centre_hz, wanted.rate_hz, level_dbm, wanted.clear_hz)
+    except CannotTell as error:
+        raise InstrumentError(str(error)) from error
+    reached = f"{level.level_dbm:.1f} ± {level.uncertainty_db:.1f} dBm at the DUT's port"
+    return level.tuning, level.magnitude, f"at {reached} ({level.basis})"

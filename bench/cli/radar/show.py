@@ -1,0 +1,76 @@
+"""What the command prints: tables for people, or JSON."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import click
+
+from instruments.errors import BadInput
+from procedures.radar.draw import Draw
+from procedures.radar.fit import Fitted
+from procedures.radar.signal import Signal
+
+_MOST_ROWS = 100
+_COLUMNS = ("Pulse", "Start µs", "Width µs", "Chirp MHz", "Offset MHz")
+
+
+def title(drawn: Draw) -> str:
+    return f"{drawn.signal.id}, seed {drawn.seed}"
+
+
+def require_pulses(drawn: Draw, fitted: Fitted) -> Fitted:
+    if not fitted.pulses:
+        raise BadInput(
+            f"no hop of {title(drawn)} lies within {fitted.bandwidth_hz / 2e6:g} MHz of the "
+            "centre; choose another seed or centre, or a higher rate"
+        )
+    return fitted
+
+
+def signals(listed: Iterable[Signal], as_json: bool) -> None:
+    rows = [
+        {"signal": s.id, "summary": s.summary, "passes": str(s.passes), "source": s.source}
+        for s in listed
+    ]
+    if as_json:
+        click.echo(json.dumps(rows, indent=1))
+        return
+    width = max(len(row["signal"]) for row in rows)
+    for row in rows:
+        click.echo(f"{row['signal']:{width}}  {row['summary']}")
+
+
+def draws(drawn: Sequence[Draw], as_json: bool) -> None:
+    if not as_json:
+        click.echo("\n\n".join(map(_table, drawn)))
+        return
+    groups = (
+        {"signal": each.signal.id, "seed": each.seed, "pulses": list(map(vars, each.pulses))}
+        for each in drawn
+    )
+    click.echo("[" + ",\n ".join(map(json.dumps, groups)) + "]")
+
+
+def _table(drawn: Draw) -> str:
+    lasts_ms = drawn.pulses[-1].end_us / 1000
+    lines = [
+        f"{title(drawn)}: {len(drawn.pulses)} pulses in {lasts_ms:.1f} ms",
+        ", ".join(f"{name} {value}" for name, value in drawn.parameters.items()),
+        "".join(f"{heading:>13}" for heading in _COLUMNS)[8:],
+    ]
+    for number, pulse in enumerate(drawn.pulses[:_MOST_ROWS], 1):
+        values = (pulse.start_us, pulse.width_us, pulse.chirp_mhz, pulse.offset_mhz)
+        lines.append(f"{number:5}" + "".join(f"{value:13.2f}" for value in values))
+    if len(drawn.pulses) > _MOST_ROWS:
+        lines.append(f"… and {len(drawn.pulses) - _MOST_ROWS} more; --json prints them all")
+    return "\n".join(lines)
+
+
+def outcome(drawn: Draw, fitted: Fitted, told: str, as_json: bool) -> None:
+    """What was written or sent. The JSON holds the pulses as they went."""
+    for note in fitted.notes:
+        click.echo(f"Warning: {note}", err=True)
+    click.echo(f"{title(drawn)}: {len(fitted.pulses)} pulses. {told}.", err=as_json)
+    if as_json:
+        draws([replace(drawn, pulses=fitted.pulses)], as_json)
