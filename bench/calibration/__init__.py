@@ -1,0 +1,1 @@
+"""`wlanbench calibrate`: what to measure, guiding the operator, and keeping the tables."""
