@@ -72,8 +72,9 @@ class RawLab(ExitStack):
     def loss_db(self, frequency_hz, path=None):
         """As the bench file states it."""
         tables = self.lab.bench()["paths"][path or self._path]["loss_db"]
-        table = (tables[self._port - 1] if isinstance(tables, list) else tables)["by_mhz"]
-        return np.interp(np.divide(frequency_hz, 1e6), list(table), list(table.values()))
+        return stated_db(
+            tables[self._port - 1] if isinstance(tables, list) else tables, frequency_hz
+        )
 
     def arm(self, centre=5260e6, span=0, rbw=1e6, *, time=0.1, points=1001, more="", **others):
         """`detector`, `scale`, `vbw` and `attenuation` take the words of a Keysight analyser."""
@@ -97,6 +98,13 @@ class RawLab(ExitStack):
     def port_sweep(self, *arguments, **settings):
         """Levels at the DUT's port."""
         return self.sweep(*arguments, **settings) + self.loss_db(self.frequencies_hz)
+
+
+def stated_db(entry, frequency_hz):
+    if "series" in entry:
+        return sum(stated_db(each, frequency_hz) for each in entry["series"])
+    table = entry.get("by_mhz") or {0: -entry["gain_db"]}
+    return np.interp(np.divide(frequency_hz, 1e6), list(table), list(table.values()))
 
 
 def mean_db(levels_db):

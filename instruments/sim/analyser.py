@@ -137,8 +137,8 @@ class Analyser(Receiver):
             listed = len(model.points) > 2
             self.panel.points = int(nearest(model.points, wanted)) if listed else wanted
 
-        self.coupled(f"{BANDWIDTH}[:RESolution]", "rbw_set_hz", "HZ", 1, max(model.rbws_hz))
-        self.coupled(f"{BANDWIDTH}:VIDeo", "vbw_set_hz", "HZ", 1, max(model.vbws_hz))
+        self.coupled(f"{BANDWIDTH}[:RESolution]", "rbw_set_hz", "HZ", 1, model.rbws_hz[-1])
+        self.coupled(f"{BANDWIDTH}:VIDeo", "vbw_set_hz", "HZ", 1, model.vbws_hz[-1])
         self.coupled("[:SENSe]:SWEep:TIME", "sweep_set_s", "S", 1e-6, model.max_sweep_s)
         self.knob("[:SENSe]:SWEep:POINts", points, lambda: self.panel.points)
         self.number(level, "reference_dbm", "DBM", -120, 30)

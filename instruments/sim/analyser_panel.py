@@ -1,5 +1,6 @@
 """An analyser's settings: its limits, its couplings, and the values that it rounds to."""
 
+import bisect
 import math
 from dataclasses import dataclass
 from typing import Literal
@@ -21,7 +22,10 @@ def series(steps: tuple[float, ...], highest: float) -> tuple[float, ...]:
 
 
 def nearest(choices: tuple[float, ...], wanted: float) -> float:
-    return min(choices, key=lambda choice: abs(math.log(choice / wanted)))
+    """By ratio, among choices that rise."""
+    above = min(bisect.bisect_left(choices, wanted), len(choices) - 1)
+    low, high = choices[max(above - 1, 0)], choices[above]
+    return low if wanted**2 < low * high else high
 
 
 @dataclass(frozen=True)

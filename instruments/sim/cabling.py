@@ -20,7 +20,8 @@ ACCURACY = {
     "time_pct": 0.01,
 }
 DISTANCE_M = 3.0
-HORN_GAIN_DBI = 12.0
+PREAMPLIFIER_DB = 25.0  # behind the measuring antenna
+PREAMPLIFIER_NOISE_DBM_HZ = -174 + 3 + PREAMPLIFIER_DB - 3  # with its noise figure and its cable
 LIGHT_M_S = 299_792_458.0
 
 # The pads and splitters in each path. A cable's loss comes on top.
@@ -43,6 +44,7 @@ PORTLESS = ("combined", "radiated", "radar_monitor", *_UNSTATED)
 _PORT_DB = (0.0, 0.9, 0.4, 1.3, 0.7, 1.6, 0.2, 1.1)
 _CABLE_MHZ = np.array([0.009, 1000, 3000, 7000, 14000, 26500, 110000])
 _CABLE_DB = np.array([0.1, 0.6, 1.1, 1.7, 2.5, 3.5, 8.0])
+_HORNS_DBI = np.array([0.0, 6.0, 9.0, 14.0, 20.0, 25.0, 25.0])
 
 
 def nominal_loss_db(path: str, port: int | None, frequency_hz: ArrayLike) -> Floats:
@@ -53,17 +55,18 @@ def nominal_loss_db(path: str, port: int | None, frequency_hz: ArrayLike) -> Flo
 
 
 def over_the_air_db(frequency_hz: ArrayLike) -> Floats:
-    """From the DUT's EIRP to the measuring antenna's connector."""
-    wavelengths = DISTANCE_M * np.maximum(np.asarray(frequency_hz, dtype=np.float64), 1) / LIGHT_M_S
-    return np.asarray(20 * np.log10(4 * np.pi * wavelengths) - HORN_GAIN_DBI)
+    """From the DUT's EIRP to the preamplifier's output."""
+    at_hz = np.maximum(np.asarray(frequency_hz, dtype=np.float64), 1)
+    free_space_db = 20 * np.log10(4 * np.pi * DISTANCE_M * at_hz / LIGHT_M_S)
+    horn_dbi = np.interp(at_hz, _CABLE_MHZ * 1e6, _HORNS_DBI)
+    return np.asarray(free_space_db - horn_dbi - PREAMPLIFIER_DB)
 
 
 def stated_paths() -> dict[str, Any]:
     """The `paths` of the bench file."""
 
     def table(path: str, port: int | None) -> dict[str, Any]:
-        losses_db = nominal_loss_db(path, port, _CABLE_MHZ * 1e6).round(3)
-        return {"by_mhz": dict(zip(_CABLE_MHZ.tolist(), losses_db.tolist(), strict=True))}
+        return _by_mhz(nominal_loss_db(path, port, _CABLE_MHZ * 1e6).round(3))
 
     paths: dict[str, Any] = {
         path: {
@@ -74,5 +77,13 @@ def stated_paths() -> dict[str, Any]:
         for path in PADS_DB
         if path not in _UNSTATED
     }
-    paths["radiated"] |= {"antenna_gain_dbi": HORN_GAIN_DBI, "distance_m": DISTANCE_M}
+    paths["radiated"] = {
+        "loss_db": {"series": [table("radiated", None), {"gain_db": PREAMPLIFIER_DB}]},
+        "antenna_gain_dbi": _by_mhz(_HORNS_DBI),
+        "distance_m": DISTANCE_M,
+    }
     return paths
+
+
+def _by_mhz(decibels: Floats) -> dict[str, dict[float, float]]:
+    return {"by_mhz": dict(zip(_CABLE_MHZ.tolist(), decibels.tolist(), strict=True))}

@@ -47,7 +47,8 @@ def mixed(scene: Scene, attenuation_db: float) -> Scene:
         for mixer_mw in [10 ** (each.level_dbm / 10) * through]
     ]
     turns = [_distorted(each, through) for each in scene.turns]
-    return Scene(turns, [_distorted(each, through) for each in scene.steady], played)
+    steady = [_distorted(each, through) for each in scene.steady]
+    return replace(scene, turns=turns, steady=steady, played=played)
 
 
 def _gain(mixer_mw: float) -> float:

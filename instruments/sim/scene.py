@@ -40,6 +40,7 @@ class Scene:
     turns: list[Arrival] = field(default_factory=list)  # stations, which send one at a time
     steady: list[Arrival] = field(default_factory=list)  # tones that add to whatever else there is
     played: list[Signal] = field(default_factory=list)  # waveforms, at their level at the input
+    noise_mw_hz: float = 0.0  # of an amplifier in the path
 
     @property
     def arrivals(self) -> list[Arrival]:
@@ -61,8 +62,11 @@ class Air:
         scene = Scene()
         self._add_sources(scene, role, connection, start_s, duration_s)
         path = connection.path
+        if path == "radiated":
+            scene.noise_mw_hz = 10 ** (cabling.PREAMPLIFIER_NOISE_DBM_HZ / 10)
         reaches_dut = path in cabling.PADS_DB and path != "radar_monitor"
-        if self.stations and reaches_dut and role == _READ_BY.get(path, "analyser"):
+        reads_it = path == "radiated" or role == _READ_BY.get(path, "analyser")
+        if self.stations and reaches_dut and reads_it:
             self._add_dut(scene, connection, start_s, duration_s, phase)
         return scene
 

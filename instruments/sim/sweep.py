@@ -76,8 +76,8 @@ class Sweeper:
         self._cell_s = np.diff(self._edges) * settings.bin_s
         self._tuned_hz = self._first_hz + (self._edges[1:] + self._edges[:-1]) / 2 * self._bin_hz
         bandwidth_hz = shapes.NOISE_BANDWIDTH_PER_RBW * settings.video.rbw_hz
-        self._noise_mw = front_end.noise_mw_hz(self._tuned_hz, settings.attenuation_db)
-        self._noise_mw *= bandwidth_hz
+        own_mw_hz = front_end.noise_mw_hz(self._tuned_hz, settings.attenuation_db)
+        self._noise_mw = (own_mw_hz + scene.noise_mw_hz) * bandwidth_hz
         self._turns = [seen for each in scene.turns if (seen := self._seen(each))]
         self._steady = [seen for each in scene.steady if (seen := self._seen(each))]
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from benchmarks.raw_lab import mean_db, width_hz
+from benchmarks.raw_lab import mean_db, stated_db, width_hz
 from instruments.errors import BadInput
 
 
@@ -131,5 +131,9 @@ def test_over_the_air_it_follows_friis_its_pattern_and_its_polarisation(raw_lab)
         lab.world.spend("wait", 30)
         assert (table.query("*OPC?"), table.number("CP?")) == ("1", angle)
         lab.route("radiated", 0, polarisation)
-        eirp = mean_db(lab.port_sweep()) + free_space - site["antenna_gain_dbi"]
+        eirp = (
+            mean_db(lab.port_sweep(attenuation=40))
+            + free_space
+            - stated_db(site["antenna_gain_dbi"], 5260e6)
+        )
         assert eirp == approx(26 + gain, abs=0.03)
