@@ -15,6 +15,10 @@ class BadInput(Exception):
         self.line = line
 
 
+class Busy(BadInput):
+    """Another process holds the bench or the run. Nothing is wrong, and waiting may help."""
+
+
 class InstrumentError(Exception):
     """The bench failed, which says nothing about the DUT. The message names the instrument."""
 

@@ -13,13 +13,9 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from instruments.errors import BadInput
+from instruments.errors import BadInput, Busy
 
 FOLDER_VARIABLE = "WLANBENCH_LOCKS"
-
-
-class BenchBusy(BadInput):
-    """Another process holds an instrument of this bench."""
 
 
 @contextmanager
@@ -32,7 +28,7 @@ def hold_bench(addresses: Iterable[str], purpose: str) -> Iterator[None]:
             try:
                 stack.enter_context(lock)
             except Timeout:
-                raise BenchBusy(
+                raise Busy(
                     f"the bench is busy: {address} is held by {_holder(path)}. "
                     "Wait for that to end, or stop it"
                 ) from None

@@ -6,8 +6,6 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from typing import Any, cast
 
-from instruments.visa.connect import open_visa
-
 from bench.assembly.bench_lock import hold_bench
 from bench.assembly.cabling import Cabling
 from bench.assembly.interrupts import Interrupts
@@ -24,6 +22,7 @@ from instruments.files.model import line_at
 from instruments.files.sources import InputFile, Sources
 from instruments.sdr.spec import RecordingSpec, SoapySpec
 from instruments.source_level import SourceLevels
+from instruments.visa.connect import open_visa
 from procedures.device import Device
 from procedures.rig import Rig
 

@@ -6,12 +6,12 @@ from contextlib import closing, nullcontext
 import click
 
 from bench.assembly import OpenBench
-from bench.assembly.bench_lock import BenchBusy, hold_bench
+from bench.assembly.bench_lock import hold_bench
 from bench.assembly.open_bench import SOURCES, addresses, warn_still_on
 from bench.plan.bench_file import Bench, load_bench
 from bench.plan.dut_file import DutEntry, load_dut
 from instruments.console import ConsoleOperator
-from instruments.errors import BadInput, DutError, InstrumentError
+from instruments.errors import BadInput, Busy, DutError, InstrumentError
 from instruments.files.sources import Sources
 
 
@@ -35,7 +35,7 @@ def command(name: str, dut_files: tuple[str, ...], force: bool) -> None:
     try:
         with nullcontext() if force else hold_bench(addresses(bench), "turning sources off"):
             still_on = _silence(bench, duts)
-    except BenchBusy as busy:
+    except Busy as busy:
         raise BadInput(f"{busy}; --force turns the sources off under it") from None
     warn_still_on(still_on)
     sys.exit(3 if still_on else 0)

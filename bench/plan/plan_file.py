@@ -79,6 +79,14 @@ class Plan:
     def name(self) -> str:
         return self.spec.name or self.file.name.rpartition("/")[2]
 
+    @property
+    def asks_for_simulation(self) -> bool:
+        """By its own `bench`, whatever has taken that one's place."""
+        own = self.spec.bench
+        return SIMULATED in (
+            folded(each) for each in (own if isinstance(own, dict) else [str(own)])
+        )
+
 
 def load_plan(file: InputFile, bench: str | None = None, seed: int | None = None) -> Plan:
     """`bench` and `seed` take the place of the plan's own."""

@@ -26,7 +26,7 @@ _KEY_UNITS = {
         each.lower(): each
         for each in ("MHz", "Hz", "dBm", "dBi", "dB", "mW", "ms", "s", "m", "ppm", "V")
     },
-    **{"us": "µs", "deg": "°", "pct": "%", "c": "°C", "mbps": "Mbit/s"},
+    "us": "µs", "deg": "°", "pct": "%", "c": "°C", "mbps": "Mbit/s",
 }
 
 

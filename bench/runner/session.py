@@ -60,6 +60,7 @@ class Conduct:
     until: datetime | None = None
     stop_on_fail: bool = False
     html: bool = True
+    simulated_only: bool = False  # refuse a real bench
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,8 @@ def start_run(
     with make_ready(plan, purpose, selections=selections, attended=conduct.attended) as ready:
         require_operator(ready.survey, ready.opened.operator.present)
         run = header.describe(ready.schedule, ready.opened)
+        if conduct.simulated_only and not run.simulated:
+            raise BadInput("the plan asks for a simulated bench, and this one is real")
         folder = out or _new_folder(plan.name)
         with hold_folder(folder):
             sources = plan.file.sources

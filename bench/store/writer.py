@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from bench.store import codec, database
 from bench.store.records import Invocation, PlannedStep, RunHeader, RunState
-from instruments.errors import BadInput
+from instruments.errors import BadInput, Busy
 from procedures.method import Trial
 from procedures.results import Finding, Outcome
 
@@ -45,7 +45,7 @@ def hold_folder(folder: Path) -> Iterator[None]:
         folder.mkdir(parents=True, exist_ok=True)
         lock.acquire()
     except Timeout:
-        raise BadInput("this run is going on in another process", str(folder)) from None
+        raise Busy("this run is going on in another process", str(folder)) from None
     except OSError as error:
         raise BadInput(f"it cannot be written: {error.strerror}", str(folder)) from None
     try:

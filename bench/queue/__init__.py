@@ -1,0 +1,1 @@
+"""Many benches on one PostgreSQL server. It needs the extra `queue`."""

@@ -1,0 +1,67 @@
+"""One job's run, in a process of its own, where signals and time limits reach it.
+
+Its order comes on standard input. When that closes, because the worker died or wants it
+stopped, the run stops as on SIGTERM: the sources go off and the store can be resumed.
+"""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+from dataclasses import dataclass
+from enum import IntEnum
+from pathlib import Path
+
+from bench.plan.plan_file import load_plan
+from bench.runner.session import Conduct, Ending, resume_run, start_run
+from bench.store.database import FILE_NAME
+from instruments.errors import BadInput, Busy
+from instruments.files.sources import Sources
+
+
+class Exit(IntEnum):
+    ENDED = 0
+    REFUSED = 2
+    INTERRUPTED = 3
+    BUSY = 4
+
+
+@dataclass(frozen=True)
+class Order:
+    files: dict[str, bytes]
+    plan: str
+    seed: int
+    bench: str
+    folder: Path
+    simulated_only: bool
+
+
+def _stop_when_input_closes() -> None:
+    while os.read(sys.stdin.fileno(), 1):
+        pass
+    signal.raise_signal(signal.SIGTERM)
+
+
+def _run(order: Order) -> Ending:
+    conduct = Conduct(attended=False, simulated_only=order.simulated_only)
+    if (order.folder / FILE_NAME).exists():
+        return resume_run(order.folder, conduct)
+    plan = load_plan(Sources(order.files).read(order.plan), order.bench, order.seed)
+    return start_run(plan, order.folder, conduct)
+
+
+def main() -> Exit:
+    order = Order(**pickle.load(sys.stdin.buffer))
+    threading.Thread(target=_stop_when_input_closes, daemon=True).start()
+    try:
+        return Exit.INTERRUPTED if _run(order).signalled else Exit.ENDED
+    except BadInput as refusal:
+        sys.stdout.buffer.write(str(refusal).encode(errors="replace")[:2000])
+        return Exit.BUSY if isinstance(refusal, Busy) else Exit.REFUSED
+    except KeyboardInterrupt:
+        return Exit.INTERRUPTED
+
+
+if __name__ == "__main__":
+    sys.exit(main())
