@@ -4,11 +4,11 @@ import re
 import socket
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
-from pathlib import Path
 
 from instruments.channel import Channel
 from instruments.dut.hostapd import CliControl, Control, Hostapd, SocketControl
-from instruments.dut.shell import ControlError, LinkLost, LocalShell, Outcome, Shell
+from instruments.dut.local import LocalShell
+from instruments.dut.shell import ControlError, LinkLost, Outcome, Shell
 from instruments.dut.spec import Command, ConsoleSpec, DrivenSpec, Place, SshSpec
 from instruments.dut.template import SECRET, fill, fill_text, names_in, secret
 from instruments.errors import BadInput
@@ -180,7 +180,7 @@ def _new_shell(link: SshSpec | ConsoleSpec | None, file: InputFile) -> Shell:
         from instruments.dut.console import ConsoleShell
 
         return ConsoleShell(link)
-    return LocalShell(Path(file.locate(".")))
+    return LocalShell(file.locate("."))
 
 
 def _secret_names(part: object, key: str = "") -> set[str]:

@@ -13,7 +13,8 @@ from instruments.files.text import plain
 from instruments.roles import Identity
 
 _ADDRESS = re.compile(
-    r"(?<![0-9a-f:-])(?:(?:[0-9a-f]{2}[:-]){5}[0-9a-f]{2}|(?:[0-9a-f]{4}\.?){2}[0-9a-f]{4})"
+    r"(?<![0-9a-f])(?<!\b[0-9a-f]{2}[:-])"
+    r"(?:(?:[0-9a-f]{2}[:-]){5}[0-9a-f]{2}|(?:[0-9a-f]{4}\.){2}[0-9a-f]{4}|\A[0-9a-f]{12}\Z)"
     r"(?![:-]?[0-9a-f])"
 )
 _RATE = re.compile(

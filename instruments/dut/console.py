@@ -16,6 +16,7 @@ _LOGIN = re.compile(r"(login|username): *$", re.IGNORECASE)
 _PASSWORD = re.compile(r"password: *$", re.IGNORECASE)
 _SHELL_PROMPT = r"[#$>%] *$"
 _NUDGE_S = 1.0
+_LOGIN_S = 8.0  # a nudge in the middle of a login would be taken for the password
 _INTERRUPT = "\x03"
 
 
@@ -32,8 +33,8 @@ class ConsoleShell:
         self._stuck = False
 
     def run(self, command: str, timeout_s: float) -> Outcome:
-        deadline = time.monotonic() + timeout_s
         stream = self.wake(timeout_s)
+        deadline = time.monotonic() + timeout_s
         self._stuck = True
         try:
             outcome = (self._in_shell if self.posix else self._at_prompt)(stream, command, deadline)
@@ -59,10 +60,10 @@ class ConsoleShell:
         while time.monotonic() < deadline:
             self._read(stream, 0.0)
             stream.write(keys)
-            shown = self._await_prompt(stream, min(deadline, time.monotonic() + _NUDGE_S))
+            patience_s = _LOGIN_S if logins else _NUDGE_S
+            shown = self._await_prompt(stream, min(deadline, time.monotonic() + patience_s))
             if shown is None:
-                # After a password it may think for a while, and must not be hurried.
-                keys = "" if logins and keys != "\r" and keys else "\r"
+                keys = "\r"
             elif _LOGIN.search(shown):
                 logins += 1
                 keys = f"{self._spec.user}\r"

@@ -27,7 +27,7 @@ class DrivenDut:
         self._log = _radar_log(commander, spec, self._own_values)
         self._log_open = False
         self._channel: Channel | None = None
-        self._testing = False
+        self._must_stop = False
         self._used = False
         self._modes: list[str] = []
         # A run that was killed may have left any of them on.
@@ -69,7 +69,7 @@ class DrivenDut:
     def operate(self, channel: Channel) -> None:
         self._require("operate", "operate" in self.abilities)
         self._close_log()
-        if self._testing:
+        if self._must_stop:
             self._end_sending()
         half_mhz = channel.width_mhz / 2
         if any(
@@ -126,7 +126,8 @@ class DrivenDut:
     def power_cycle(self) -> None:
         self._require("power_cycle", "power-cycle" in self.abilities)
         self._close_log()
-        self._modes, self._channel, self._testing = [], None, False
+        self._modes, self._channel = [], None
+        self._must_stop = True  # it may come up sending
         self._commander.do("power_cycle", self._values)
         self._commander.disconnect()
 
@@ -138,9 +139,9 @@ class DrivenDut:
         self._require(action, bool(getattr(self._spec.commands, action)))
         self._close_log()
         # Test tools rarely take a new setting while they send, and never share with hostapd.
-        if self._testing or self._channel:
+        if self._must_stop or self._channel:
             self._end_sending()
-        self._used, self._testing, self._channel = True, True, None
+        self._used, self._must_stop, self._channel = True, True, None
         self._commander.do(action, self._values | dict(values))
         self._restore_modes()
 
@@ -154,7 +155,7 @@ class DrivenDut:
             if self._commander.hostapd and not own_start:
                 with self._commander.failing_as("hostapd"):
                     self._commander.hostapd.disable()
-        self._used = self._testing = False
+        self._used = self._must_stop = False
 
     def _switch(self, mode: str, on: bool) -> None:
         self._modes = [each for each in self._modes if each != mode]

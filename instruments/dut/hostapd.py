@@ -149,7 +149,11 @@ def channel_settings(channel: Channel) -> dict[str, str]:
     if centre_mhz > 5950:
         settings["op_class"] = _OPERATING_CLASSES_6_GHZ[width]
     else:
+        settings["op_class"] = 0
         settings["ht_capab"] = "[HT40+]" if channel.width_mhz > 20 else "[]"
+        # Without these it takes the other settings, and still runs at 20 MHz.
+        needed = {"ieee80211n": channel.width_mhz > 20, "ieee80211ac": channel.width_mhz > 40}
+        settings |= {mode: 1 for mode in needed if needed[mode]}
     for mode in ("vht", "he", "eht")[: 0 if centre_mhz < 2500 else 3 if width == "320" else 2]:
         settings[f"{mode}_oper_chwidth"] = _VHT_WIDTHS.get(width, 9 if mode == "eht" else 2)
         half = 16 if width == "320" and mode != "eht" else 0  # older modes get the lower 160 MHz
@@ -194,15 +198,21 @@ class Hostapd:
         for name, value in settings.items():
             self.order(f"SET {name} {value}", f"SET {name} …")
         self.order("ENABLE")
-        self.require_channel(channel)
+        self._require_channel(channel)
 
-    def require_channel(self, channel: Channel) -> None:
+    def _require_channel(self, channel: Channel) -> None:
         wanted = str(channel_number(primary_mhz(channel)))
-        if (found := self.status().get("channel")) != wanted:
+        status = self.status()
+        if (found := status.get("channel")) != wanted:
             raise ControlError(
                 f"hostapd is on channel {found}, not {wanted}. If the kernel bars that channel "
                 "after radar, give a `forget_radar` command that clears its memory"
             )
+        wide = status.get("secondary_channel", "0") != "0"
+        narrowed = channel.width_mhz > 20 and channel.centres_mhz[0] < 5950 and not wide
+        vht_width = status.get("vht_oper_chwidth")
+        if narrowed or vht_width not in (None, str(_VHT_WIDTHS.get(channel.width_label, 2))):
+            raise ControlError(f"hostapd did not take the width of {channel.width_label} MHz")
 
     def stations(self) -> list[str]:
         addresses: list[str] = []

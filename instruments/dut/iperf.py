@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import partial
 
 from instruments.dut.commander import Commander
-from instruments.dut.shell import ControlError, Shell, Stream
+from instruments.dut.shell import ControlError, Shell
 from instruments.dut.spec import IperfSpec
 
 _FIRST_WORDS_S = 0.3
@@ -41,15 +41,13 @@ class _KeptRunning:
 
     def _keep(self) -> None:
         while not self._stopping.wait(_AGAIN_S):
-            self._note(self._stream)
+            self._stream.take()
+            self.last_line = self._stream.last_words or self.last_line
             if self._stream.ended:
                 self._stream.close()
                 with suppress(ControlError):
                     self._stream = self._start()
         self._stream.close()
-
-    def _note(self, stream: Stream) -> None:
-        self.last_line = next(filter(None, reversed(stream.take())), self.last_line)
 
 
 class Iperf:

@@ -34,7 +34,7 @@ class _Streamed:
         assert self._stream is not None
         lines = lines_of(self._stream)
         if self._stream.ended:
-            raise ControlError(f"it has ended: {' '.join((lines + self._stream.take())[-2:])}")
+            raise ControlError(f"it has ended: {self._stream.last_words}")
         if self._stream.overflowed:
             raise ControlError("it printed more lines than can be kept; filter it with grep")
         return lines

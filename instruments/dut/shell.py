@@ -1,18 +1,12 @@
-"""What every way of running a command line offers, and the way on the bench's own computer."""
+"""What every way of running a command line offers."""
 
-import os
 import re
-import signal
-import subprocess
-import sys
-import tempfile
 import threading
 import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Protocol
 
 MAX_OUTPUT_BYTES = 4 * 2**20
@@ -42,13 +36,18 @@ class Stream:
     """The lines of something that keeps printing. A thread reads them, so that it never blocks."""
 
     def __init__(
-        self, read: Callable[[], bytes], write: Callable[[bytes], object], end: Callable[[], object]
+        self,
+        read: Callable[[], bytes],
+        write: Callable[[bytes], object],
+        end: Callable[[], object],
+        release: Callable[[], object] = lambda: None,
     ) -> None:
-        """`read` gives no bytes at the end, which `end` brings about."""
+        """`read` gives no bytes at the end, which `end` brings about. `release` follows that."""
         self.ended = False
         self.overflowed = False
+        self.last_words = ""
         self.unfinished = b""  # the start of a line, such as a prompt
-        self._write, self._end = write, end
+        self._write, self._end, self._release = write, end, release
         self._lines: deque[str] = deque(maxlen=_KEPT_LINES)
         self._changed = threading.Condition()
         self._reader = threading.Thread(target=self._pump, args=(read,), daemon=True)
@@ -82,6 +81,8 @@ class Stream:
             )
 
     def write(self, text: str) -> None:
+        if self.ended:
+            raise LinkLost(f"it has ended: {self.last_words}")
         try:
             self._write(text.encode())
         except OSError as error:
@@ -100,13 +101,19 @@ class Stream:
                 *lines, rest = (self.unfinished + data).split(b"\n")
                 with self._changed:
                     self.overflowed |= len(self._lines) + len(lines) > _KEPT_LINES
-                    self._lines.extend(map(as_text, lines))
+                    self._add(lines)
                     self.unfinished = rest[-MAX_OUTPUT_BYTES:]
                     self._changed.notify_all()
         with self._changed:
-            self._lines.extend([as_text(self.unfinished)] if self.unfinished else [])
+            self._add([self.unfinished] if self.unfinished else [])
             self.ended = True
             self._changed.notify_all()
+        self._release()
+
+    def _add(self, lines: list[bytes]) -> None:
+        for line in map(as_text, lines):
+            self._lines.append(line)
+            self.last_words = line.strip() or self.last_words
 
 
 class Shell(Protocol):
@@ -124,73 +131,3 @@ class Shell(Protocol):
 
     def close(self) -> None:
         """Let go of the link. The next command opens it again."""
-
-
-class LocalShell:
-    name = "local"
-    posix = os.name == "posix"
-
-    def __init__(self, folder: Path | None = None) -> None:
-        self._folder = folder if folder and folder.is_dir() else None
-
-    def run(self, command: str, timeout_s: float) -> Outcome:
-        # A file, since a daemon that the command leaves behind would hold a pipe open.
-        with tempfile.TemporaryFile() as output:
-            process = self._spawn(command, subprocess.DEVNULL, output.fileno())
-            try:
-                status = process.wait(timeout_s)
-            except subprocess.TimeoutExpired:
-                raise LinkLost(f"it did not end within {timeout_s:g} s") from None
-            finally:
-                if process.returncode is None:
-                    _kill(process)
-            output.seek(max(0, output.seek(0, os.SEEK_END) - MAX_OUTPUT_BYTES))
-            return Outcome(status, as_text(output.read()))
-
-    def start(self, command: str, timeout_s: float) -> Stream:
-        if sys.platform == "win32":
-            far_end, near_end = reversed(os.pipe())
-            process = self._spawn(command, subprocess.DEVNULL, far_end)
-        else:
-            near_end, far_end = os.openpty()
-            # Opened by name it becomes the session's terminal, which hangs up if we are killed.
-            process = self._spawn(f"exec <>{os.ttyname(far_end)}\n{command}", far_end, far_end)
-        os.close(far_end)
-
-        def end() -> None:
-            _kill(process)
-            stream.take(0.5)
-            os.close(near_end)
-
-        stream = Stream(
-            lambda: os.read(near_end, 65536), lambda data: os.write(near_end, data), end
-        )
-        return stream
-
-    def close(self) -> None:
-        pass
-
-    def _spawn(self, command: str, stdin: int, stdout: int) -> subprocess.Popen[bytes]:
-        try:
-            return subprocess.Popen(
-                command,
-                shell=True,
-                stdin=stdin,
-                stdout=stdout,
-                stderr=stdout,
-                cwd=self._folder,
-                start_new_session=True,
-            )
-        except (OSError, ValueError) as error:
-            raise ControlError(f"it cannot be started: {error}") from error
-
-
-def _kill(process: subprocess.Popen[bytes]) -> None:
-    """End a process of ours with all that it started."""
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-    else:
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(process.pid, signal.SIGKILL)
-    with suppress(subprocess.TimeoutExpired):
-        process.wait(2.0)

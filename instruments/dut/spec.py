@@ -238,7 +238,7 @@ class IperfSpec(Place):
 class DrivenSpec(Place):
     """What a DUT's control and a companion have in common."""
 
-    timeout_s: Seconds = Field(30.0, description="For each command, connecting included")
+    timeout_s: Seconds = Field(30.0, description="For connecting, and for each command")
     hostapd: HostapdSpec | None = None
     commands: CommandSet
 

@@ -136,9 +136,9 @@ class SshShell:
         return transport
 
     def run(self, command: str, timeout_s: float) -> Outcome:
-        deadline = time.monotonic() + timeout_s
         output = b""
         with self._session(command, timeout_s, terminal=False) as channel, channel:
+            deadline = time.monotonic() + timeout_s
             channel.shutdown_write()
             channel.settimeout(_POLL_S)
             while time.monotonic() < deadline:
