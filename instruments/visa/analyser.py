@@ -103,14 +103,19 @@ class VisaAnalyser(Driver[AnalyserDialect]):
             self.send(filled(counter.on, gate_s=gate_s, resolution_hz=resolution_hz))
             self._wait(taken, self.dialect.start, taken.count / resolution_hz + gate_s)
             counted_hz: float | None = self.read((counter.read, replies.reading))[0]
-            self.read(first=counter.off)
-            self._known["setup"] = True
             reach_hz = taken.span_hz / 2 + 3 * taken.rbw_hz
             if counted_hz is None or abs(counted_hz - taken.centre_hz) > reach_hz:
                 return None
             return counted_hz
 
-        return self.link.retrying(count)
+        def stop_counting() -> None:
+            if self._known:  # after a fault, the next preset does it
+                self.read(first=counter.off)
+                self._known["setup"] = True
+
+        counted_hz = self.link.retrying(count)
+        self.link.retrying(stop_counting)
+        return counted_hz
 
     def align(self) -> None:
         def run() -> None:

@@ -8,7 +8,6 @@ from instruments.errors import InstrumentError
 from instruments.visa import replies
 from instruments.visa.dialect import Command, Dialect
 from instruments.visa.driver import Driver
-from instruments.visa.link import PERSISTENT_ATTEMPTS
 
 _SETTLE_S = 1.0
 
@@ -42,7 +41,7 @@ class Source(Driver[G]):
             if self.link.ask(f"{output} OFF;:{output.lstrip(':')}?", replies.flag):
                 raise self.link.fault("its output is still on; switch it off by hand")
 
-        self.link.retrying(run, attempts=PERSISTENT_ATTEMPTS)
+        self.link.urgently(run)
         self._may_be_on = False
 
     @contextmanager

@@ -48,6 +48,7 @@ class Link:
         self._wire: Wire | None = None
         self._mid_exchange = False
         self._dropped = False
+        self._urgent = False
         self._time_outs = 0
         self._upload_s = 0.0  # allowed until a reply shows that the last upload is through
 
@@ -94,12 +95,20 @@ class Link:
                     dead = isinstance(error, Silence) and error.is_telling
                     if attempt >= attempts or (dead and silences >= _MAX_SILENCES):
                         raise InstrumentError(f"{error} (tried {attempt} times)") from error
-                    self.context.on_retry(self.role, str(error))
+                    self._tell(self.context.on_retry, str(error))
                     if isinstance(error.__cause__, ConnectionRefusedError):
                         # It may still hold the old link, or be restarting its server.
                         time.sleep(min(self.spec.timeout_s / 25 * attempt, 1.0))
         finally:
             self._time_outs = 0
+
+    def urgently(self, operation: Callable[[], T]) -> T:
+        """For switching off, which not even a log on a full disk may hold up."""
+        self._urgent = True
+        try:
+            return self.retrying(operation, attempts=PERSISTENT_ATTEMPTS)
+        finally:
+            self._urgent = False
 
     def fault(self, what: str) -> LinkError:
         """Give up this connection, and return the error to raise."""
@@ -175,7 +184,14 @@ class Link:
     def _log(self, line: str) -> None:
         if len(line) > _LOGGED_CHARACTERS:
             line = f"{line[:_LOGGED_CHARACTERS]}… [{len(line)} characters]"
-        self.context.log(self.role, line if line.isprintable() else repr(line)[1:-1])
+        self._tell(self.context.log, line if line.isprintable() else repr(line)[1:-1])
+
+    def _tell(self, listener: Callable[[str, str], None], text: str) -> None:
+        try:
+            listener(self.role, text)
+        except Exception:
+            if not self._urgent:
+                raise
 
 
 def _read_nothing(wire: Wire, deadline: float) -> None:

@@ -50,13 +50,15 @@ class VisaMeter(Driver[MeterDialect]):
             )
         needed = max(1, math.ceil(duration_s / limits["reading_s"] - 1e-9))
 
-        def measure() -> float:
+        def measure() -> list[float]:
             count = self._set_up(frequency_hz, needed)
-            readings_w = [self._reading_w(count) for _ in range(math.ceil(needed / count))]
-            return sum(readings_w) / len(readings_w)
+            return [self._reading_w(count)] * count
 
+        averages_w: list[float] = []
+        while len(averages_w) < needed:
+            averages_w += self.link.retrying(measure)
         # With no signal, a zeroed sensor's noise is as often negative as positive.
-        mean_w = self.link.retrying(measure)
+        mean_w = sum(averages_w) / len(averages_w)
         return max(10 * math.log10(max(mean_w, 1e-30)) + 30, limits["floor_dbm"])
 
     def _set_up(self, frequency_hz: float, needed: int) -> int:

@@ -32,7 +32,7 @@ class SwitchRule(FileModel):
     port: int | tuple[int, ...] | None = None
     polarisation: Literal["V", "H"] | None = None
     send: str | tuple[str, ...] = Field((), description="{dut} {path} {port} {polarisation}")
-    expect: dict[str, str | int] = Field({}, description="Queries and the replies that prove it")
+    expect: dict[str, str] = Field({}, description="Queries and the replies that prove it")
 
     @field_validator("path")
     @classmethod
@@ -58,7 +58,7 @@ class SwitchRule(FileModel):
         return self
 
     def _texts(self) -> tuple[str, ...]:
-        return (*_listed(self.send), *self.expect, *map(str, self.expect.values()))
+        return (*_listed(self.send), *self.expect, *self.expect.values())
 
     def placeholders(self) -> set[str]:
         return {name for text in self._texts() for name in _PLACEHOLDER.findall(text)}

@@ -30,7 +30,7 @@ class VisaTurntable(Driver[TurntableDialect]):
         except BaseException:
             # It must not wind up its cables with nobody watching.
             with suppress(InstrumentError):
-                self.send(self.dialect.stop)
+                self.link.urgently(lambda: self.send(self.dialect.stop))
             raise
 
     def _turn(self, angle_deg: float) -> float:

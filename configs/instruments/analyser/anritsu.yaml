@@ -6,7 +6,7 @@ models:
 limits:
   min_hz: 9e3
   max_hz: 44.5e9
-  max_input_dbm: 30
+  max_input_dbm: 20  # with no attenuation, which a test may choose
   min_points: 11
   max_points: 10001
   max_count: 9999

@@ -7,7 +7,7 @@ models:
 limits:
   min_hz: 10e6  # AC coupling reads low below this
   max_hz: 90e9
-  max_input_dbm: 30
+  max_input_dbm: 20  # with no attenuation, which a test may choose
   min_points: 101
   max_points: 32001
   max_count: 32767

@@ -35,6 +35,7 @@ def test_keysight_averages_several_readings_in_watts():
         SENS:FREQ 5260000000;:SENS:AVER:COUN 600
         SENS:AVER:COUN?;:SYST:ERR? -> +600;<ok>
         READ?;:SYST:ERR? -> +1.9E-003;<ok>
+        SENS:AVER:COUN?;:SYST:ERR? -> +600;<ok>
         READ?;:SYST:ERR? -> +1.0E-004;<ok>
     """
     with transcript("power_meter", text) as meter:
@@ -74,6 +75,7 @@ def test_a_frequency_beyond_the_sensor_is_an_error():
 
 def test_rs_makes_up_for_a_count_that_was_rounded_down():
     reading = """
+        SENS:AVER:COUN?;:SYST:ERR? -> 4;<ok>
         INIT:IMM;:SYST:ERR? -> <ok>
         STAT:OPER:COND?;:SYST:ERR? -> 16;<ok>
         STAT:OPER:COND?;:SYST:ERR? -> 0;<ok>
@@ -84,7 +86,6 @@ def test_rs_makes_up_for_a_count_that_was_rounded_down():
         INIT:CONT OFF;:SENS:FUNC "POW:AVG";:UNIT:POW W;:SENS:AVER:COUN:AUTO OFF;:SENS:POW:AVG:APER 0.02
         {DONE}
         SENS:FREQ 2412000000;:SENS:AVER:COUN 5
-        SENS:AVER:COUN?;:SYST:ERR? -> 4;<ok>
         {reading * 2}
         CAL:ZERO:AUTO ONCE;{DONE}
     """  # noqa: E501

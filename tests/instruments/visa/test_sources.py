@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -47,6 +49,17 @@ def test_off_goes_on_trying_and_believes_only_the_read_back():
     with transcript("generator", SMB + failures + OFF) as generator:
         generator.off()
         assert len(generator.record.retries) == 12
+
+
+def test_off_does_not_depend_on_the_log():
+    def full_disk(role, text):
+        raise OSError(28, "No space left on device")
+
+    with transcript("generator", SMB + "OUTP OFF;:OUTP? -> [close]\n" + OFF * 2) as generator:
+        generator.link.context = replace(generator.link.context, log=full_disk, on_retry=full_disk)
+        generator.off()
+        with pytest.raises(OSError, match="No space"):
+            generator.emit(5260e6, -20)
 
 
 def test_an_interrupt_while_switching_on_switches_off(monkeypatch):
