@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from instruments.errors import BadInput, SendSpoiled
+from instruments.sdr.hackrf_pace import BLOCK_SAMPLES, Pace
 from instruments.sdr.radio import POLL_US, Opening, Radio, extent, require_within
 
-_BLOCK_SAMPLES = 131072  # a HackRF's transfer: it loses samples if asked for a part of one
 _SETTLE_S = 0.005
 _SPARE_BYTES = 256 * 2**20
 _HACKRF_STEPS_DB = {"LNA": 8, "VGA": 2, "AMP": 14}
@@ -22,7 +22,7 @@ class Capture(Radio):
         super().__init__(opening, interrupted)
         narrow = self.driver == "hackrf"
         self._format, self._datatype = ("CS8", "ci8") if narrow else ("CS16", "ci16_le")
-        self._buffer = np.zeros((_BLOCK_SAMPLES, 2), np.int8 if narrow else "<i2")
+        self._buffer = np.zeros((BLOCK_SAMPLES, 2), np.int8 if narrow else "<i2")
         self._gains_db = self._checked_gains()
         self._rate_hz, self._filter_hz = self._set_rate()
         self._folder = tempfile.TemporaryDirectory(prefix="wlanbench-", ignore_cleanup_errors=True)
@@ -74,21 +74,23 @@ class Capture(Radio):
             self.device.setGainMode(*self.port, False)
         for name, gain_db in self._gains_db.items():  # now: a HackRF's amplifier heeds no sooner
             self.device.setGain(*self.port, name, gain_db)
-        for _ in range(1 + math.ceil(_SETTLE_S * self._rate_hz / _BLOCK_SAMPLES)):
+        for _ in range(1 + math.ceil(_SETTLE_S * self._rate_hz / BLOCK_SAMPLES)):
             self._read()  # an overflow here loses nothing that is wanted
         self._left = count
+        self._pace = Pace(self._rate_hz, "overflow")
         self.background = self._record_block
         return self._path, self._datatype, self.device.getFrequency(*self.port)
 
     def finish(self) -> None:
         while self.background and not self.interrupted():
             self.work_in_background()
+        cut_short = self.background is not None
         self.off()
-        if self._left:
+        if cut_short:
             raise SendSpoiled("it was stopped before the end")
 
     def _read(self) -> int:
-        arguments = (self.stream, [self._buffer], _BLOCK_SAMPLES, 0, POLL_US)
+        arguments = (self.stream, [self._buffer], BLOCK_SAMPLES, 0, POLL_US)
         count = self.transfer(lambda: self.device.readStream(*arguments).ret)
         if count < 0 and count != self.soapy.SOAPY_SDR_OVERFLOW:
             raise ConnectionError(f"a read failed ({self.soapy.errToStr(count)})")
@@ -101,7 +103,9 @@ class Capture(Radio):
         with self._path.open("ab") as file:
             file.write(self._buffer[:count].data)
         self._left -= count
-        if not self._left:
+        if self.driver == "hackrf":  # a USRP reports every loss by itself
+            self._pace.note_block()
+        if not (self._left or self._pace.blocks_behind):
             self.stop_stream()
 
     def close(self) -> None:

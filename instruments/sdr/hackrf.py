@@ -1,46 +1,19 @@
 """Sending through a HackRF, which has no clock to time a burst by and drops its queue on a stop."""
 
-import time
-
 import numpy as np
 
 from instruments.errors import SendSpoiled
 from instruments.files.samples import CI8, coded_blocks
 from instruments.roles import SourceAbilities, Tuning
+from instruments.sdr.hackrf_pace import BLOCK_SAMPLES, BLOCKS_IN_FLIGHT, QUEUED_BLOCKS, Pace
 from instruments.sdr.radio import AMPLITUDE, POLL_US, Radio
 from instruments.waveform import Waveform
 
-BLOCK_SAMPLES = 131072
-_QUEUED_BLOCKS, _BLOCKS_IN_FLIGHT = 15, 4
-_PRE_ROLL_BLOCKS = _QUEUED_BLOCKS + 1
-_FLUSH_BLOCKS = _QUEUED_BLOCKS + _BLOCKS_IN_FLIGHT + 1
+_PRE_ROLL_BLOCKS = QUEUED_BLOCKS + 1
+_FLUSH_BLOCKS = QUEUED_BLOCKS + BLOCKS_IN_FLIGHT + 1
 _MAX_VGA_DB, _AMP_ON = 47.0, 14.0
 _MAX_OUTPUT_DBM = 15.0  # near 2.4 GHz; at 5 GHz it is 0 dBm or less
 _ZEROS = bytes(BLOCK_SAMPLES * CI8.sample_bytes)
-
-
-class _Pace:
-    """Sees a gap that the driver cannot: one left when the whole process, USB and all, paused.
-
-    After a pause of the sender alone, writes catch up with the radio's clock. After a gap, never.
-    """
-
-    def __init__(self, block_s: float) -> None:
-        self._block_s = block_s
-        self._due_s = time.perf_counter()
-        self._lag_s = 0.0  # as it was before any pause
-        self.blocks_behind = 0
-
-    def note_write(self) -> None:
-        self._due_s += self._block_s
-        lag_s = time.perf_counter() - self._due_s
-        allowed_blocks = 0.5 if self.blocks_behind else _BLOCKS_IN_FLIGHT
-        if lag_s - self._lag_s <= allowed_blocks * self._block_s:
-            self._lag_s, self.blocks_behind = lag_s, 0
-            return
-        self.blocks_behind += 1
-        if self.blocks_behind > 2 * _QUEUED_BLOCKS:
-            raise SendSpoiled("underflow: this computer paused, and left a gap in the samples")
 
 
 class HackRf(Radio):
@@ -108,7 +81,7 @@ class HackRf(Radio):
         for _ in range(_PRE_ROLL_BLOCKS):
             self._write(block)
         self.device.readStreamStatus(self.stream, 0)  # starting always raises an underflow
-        self._pace = _Pace(BLOCK_SAMPLES / self.rate_hz)
+        self._pace = Pace(self.rate_hz, "underflow")
 
     def _write_unbroken(self, block: bytes) -> None:
         self._write(block)
@@ -116,7 +89,7 @@ class HackRf(Radio):
         if status != self.soapy.SOAPY_SDR_TIMEOUT:
             name = self.soapy.errToStr(status).lower()
             raise SendSpoiled(f"{name}: this computer fell behind, and left a gap in the samples")
-        self._pace.note_write()
+        self._pace.note_block()
 
     def _write(self, block: bytes) -> None:
         """Whole blocks only: a part of one is never sent, and a time-out hides what was taken."""

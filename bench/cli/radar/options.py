@@ -40,14 +40,11 @@ _EXCLUDES = {
 }
 
 
-class _Number(click.ParamType):
-    name = "number"
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: Any) -> float:
-        try:
-            return parse_number(str(value))
-        except ValueError as error:
-            self.fail(str(error), param, ctx)
+def _number(text: str) -> float:
+    try:
+        return parse_number(text)
+    except ValueError as error:
+        raise click.BadParameter(str(error)) from error
 
 
 @dataclass(frozen=True)
@@ -90,24 +87,24 @@ class Request:
             raise BadInput(f"--rate {self.rate:g} is out of range; give Hz, such as 20e6")
 
 
-_FILE, _NUMBER = click.Path(path_type=Path), _Number()
+_FILE = click.Path(path_type=Path)
 
 
 @click.command("radar")
 @click.argument("name", metavar="list|SIGNAL", required=False)
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="Picks the draw [0].")
 @click.option("--count", type=click.IntRange(1, 10_000), metavar="K", help="Draw K seeds from N.")
-@click.option("--centre", type=_NUMBER, metavar="MHZ", help="The carrier [5500 for hops' offsets].")
+@click.option("--centre", type=_number, metavar="MHZ", help="The carrier [5500 for hops' offsets].")
 @click.option("--signal-file", type=_FILE, help="A file of the lab's own signals.")
 @click.option("--json", is_flag=True, help="Print JSON, and nothing else.")
 @click.option("--plot", type=_FILE, help="Draw the pulses into a .png, .svg or .pdf.")
 @click.option("--out", type=_FILE, help="Write a .sigmf-meta, .wv, .bin or .cs8.")
-@click.option("--rate", type=_NUMBER, metavar="HZ", help="The sample rate.")
+@click.option("--rate", type=_number, metavar="HZ", help="The sample rate.")
 @click.option("--datatype", type=click.Choice(SIGMF_DATATYPES), help="Of SigMF [cf32_le].")
 @click.option("--send", is_flag=True, help="Transmit it once.")
 @click.option("--bench", type=click.Path(), help="A bench file or `simulated`.")
-@click.option("--level", type=_NUMBER, metavar="DBM", help="A pulse's level at the DUT's port.")
-@click.option("--gain", type=_NUMBER, metavar="DB", help="The SDR's own; it needs no calibration.")
+@click.option("--level", type=_number, metavar="DBM", help="A pulse's level at the DUT's port.")
+@click.option("--gain", type=_number, metavar="DB", help="The SDR's own; it needs no calibration.")
 @click.option("--dut", type=_FILE, help="The DUT whose paths to use, where the bench has several.")
 @click.option("--replay", type=_FILE, metavar="DIR", help="Take the draw from a run's trial.")
 @click.option("--step", type=click.IntRange(1), metavar="N", help="The step that holds the trial.")

@@ -1,7 +1,9 @@
 """Radios without hardware, under the real SoapySDR, and what reached their air."""
 
 import atexit
+import os
 import shutil
+import signal
 import subprocess
 import sysconfig
 import tempfile
@@ -143,6 +145,13 @@ def wait_until(holds, seconds=30):
     while not holds():
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
+
+
+def pause(pid):
+    """The whole process, so that its driver sees no underflow or overflow."""
+    os.kill(pid, signal.SIGSTOP)
+    time.sleep(0.25)
+    os.kill(pid, signal.SIGCONT)
 
 
 def is_running(pid):

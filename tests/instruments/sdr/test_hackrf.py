@@ -2,7 +2,6 @@ import os
 import signal
 import subprocess
 import sys
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ import pytest
 from instruments.errors import BadInput, SendSpoiled
 from instruments.roles import Tuning
 from instruments.waveform import Snippet, Waveform
-from tests.instruments.sdr.stand_ins import is_running, wait_until
+from tests.instruments.sdr.stand_ins import is_running, pause, wait_until
 from tests.support import ROOT
 
 TUNING = Tuning(5300e6, 20e6, 20)
@@ -61,6 +60,7 @@ def test_every_pulse_leaves_with_the_settings_asked_for(hackrf, transmitter):
     took = radio.tune(Tuning(5300e6, 20e6, 20.4, clear_hz=20e6))
     assert took == Tuning(5300e6, 20e6, 20, clear_hz=0)
     assert not hackrf.keyings()
+    os.kill(radio.radio.child.process.pid, signal.SIGINT)  # it is the parent's to act on
     assert ("bias", {"on": "0"}) in list(hackrf.events())
     assert_train_leaves_whole(hackrf, radio)
     (keying,) = hackrf.keyings()
@@ -72,6 +72,7 @@ def test_every_pulse_leaves_with_the_settings_asked_for(hackrf, transmitter):
     assert not any(run.amplifier for run in keying.runs)
     with pytest.raises(SendSpoiled, match="no waveform"):
         radio.fire()
+    assert not hackrf.retries
     assert str(radio.identity) == f"Great Scott Gadgets HackRF One {'abc1':0>32} stand-in"
 
 
@@ -132,9 +133,7 @@ def test_a_carrier_with_a_gap_is_owned_up_to(hackrf, transmitter):
         radio.off()
     assert hackrf.is_off()
     hackrf.unspoiled(radio.carrier)
-    os.kill(radio.radio.child.process.pid, signal.SIGSTOP)  # so that the driver sees no underflow
-    time.sleep(0.2)
-    os.kill(radio.radio.child.process.pid, signal.SIGCONT)
+    pause(radio.radio.child.process.pid)
     wait_until(hackrf.is_off)
     with pytest.raises(SendSpoiled, match="underflow"):
         radio.off()

@@ -1,6 +1,7 @@
 import os
 import signal
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from instruments.errors import BadInput, InstrumentError
 from instruments.sdr.connect import open_iq_analyser
 from instruments.sdr.spec import SoapySpec
 from instruments.trace import Sweep
+from tests.instruments.sdr.stand_ins import pause
 
 TONE_HZ = 5300.6e6
 NARROW = Sweep(5300e6, 4e6, 100e3, detector="peak", sweep_time_s=0.002)
@@ -27,8 +29,7 @@ def test_a_hackrf_reads_a_tone_with_its_lo_beside_the_span(hackrf):
         assert trace.frequencies_hz[trace.levels_dbm.argmax()] == pytest.approx(TONE_HZ, abs=5e3)
         assert trace.levels_dbm[np.abs(trace.frequencies_hz - TONE_HZ) > 300e3].max() < -85
         assert analyser.count_hz(NARROW, 0.005) == pytest.approx(TONE_HZ, abs=20)
-        analyser.arm(Sweep(TONE_HZ, 0, 1e6, sweep_time_s=0.02))
-        trace = analyser.collect()
+        trace = analyser.sweep(Sweep(TONE_HZ, 0, 1e6, sweep_time_s=0.02))
         assert trace.levels_dbm == pytest.approx(-50, abs=0.1)
         assert not trace.overloaded
         hackrf.put("scene", f"{TONE_HZ} 0.06")
@@ -45,6 +46,10 @@ def test_lost_samples_repeat_a_sweep_but_never_an_armed_one(hackrf):
     with listening(hackrf, rate_hz=8e6) as analyser:
         hackrf.put("fault", "rush 5")
         analyser.arm(watch)
+        with pytest.raises(InstrumentError, match="overflow"):
+            analyser.collect()
+        analyser.arm(replace(watch, sweep_time_s=5))
+        pause(analyser.source.radio.child.process.pid)
         with pytest.raises(InstrumentError, match="overflow"):
             analyser.collect()
         hackrf.put("fault", "rush 5")
