@@ -9,13 +9,14 @@ from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.spectrum import Spectrum, less_floor
 from procedures.analysis.width import Band, occupied_band, width_scatter_hz
 from procedures.device import Device
-from procedures.probe.ranging import points_at_least, rbw_at_most
+from procedures.probe.ranging import rbw_at_most
 from procedures.probe.tap import Tap
 from procedures.results import Detail, Limit, Marker, Measurement
 from procedures.rig import Accuracy
 from procedures.rules.limits import SegmentLimits
 from procedures.uncertainty import Budget, normal, rectangular
 
+POINTS = 501  # each 0.4 % of the limit, and each takes a whole period
 _LEAST_SPAN, _MOST_SPAN = 2.0, 3.5  # times the limit
 _MOST_RBW = 0.01  # of the limit
 _AVERAGES = 5  # of a continuous signal
@@ -68,7 +69,7 @@ def limit_hz(limits: SegmentLimits) -> float:
 def settings_for(device: Device, limits: SegmentLimits) -> Sweep:
     centre_hz = nominal_band(device, limits.channel).centre_hz
     span_hz, rbw_hz = _LEAST_SPAN * limit_hz(limits), rbw_at_most(_MOST_RBW * limit_hz(limits))
-    return Sweep(centre_hz, span_hz, rbw_hz, points_at_least(span_hz / rbw_hz), vbw_hz=rbw_hz)
+    return Sweep(centre_hz, span_hz, rbw_hz, POINTS, vbw_hz=rbw_hz)
 
 
 def sweep(tap: Tap, settings: Sweep, samples: int = _SAMPLES) -> Spectrum:

@@ -66,8 +66,8 @@ def _watch(
         trace = tap.trace(replace(zero_span(tap, segment, duration_s), points=points))
         bursts = find_bursts(trace, seen.level_dbm - GAP_DB)
         yield trace, bursts
-        if bursts.unbroken:
-            return
+        if bursts.unbroken or (len(bursts) and bursts.lengths_s.max() > shortest_s):
+            return  # it is far over the limit, and few such bursts fit whole in a sweep
         count -= int(bursts.whole.sum())
         watched_s += trace.duration_s
 

@@ -40,7 +40,7 @@ _RBW_HZ = 3e6
 _SENDING_S = 0.01  # at each angle
 _NEAR_FLOOR_DB = 6.0
 _MOST_GAIN_GAP_DB = 6.0  # between the measured peak and the declared gain
-_TURN_S_PER_DEG = 0.25
+_TURN_S_PER_DEG = 0.5
 
 
 class Options(FileModel):

@@ -30,7 +30,8 @@ _CARRIER_OVER_FLOOR_DB = 15.0
 _GATE_S, _MARKER_GATE_S = 0.01, 0.1
 _LEAST_COUNTS, _MOST_COUNTS = 3, 30
 _STEADY_PPM = 0.03
-_MODULATED_SWEEPS = 5
+_LEAST_SWEEPS, _MOST_SWEEPS = 8, 100
+_STEADY_MODULATED_PPM = 1.5
 
 
 @dataclass(frozen=True)
@@ -126,8 +127,11 @@ def _by_analyser(tap: Tap, seen: Spectrum, limits: SegmentLimits) -> _Reading:
     nominal_hz = limits.channel.centre_hz
     if not tap.carrier:
         # Neither kind of counter settles on a noise-like signal, but its spectrum is symmetric.
-        spectra = [seen, *(_modulated(tap, limits) for _ in range(_MODULATED_SWEEPS - 1))]
-        centres_hz = [occupied_band(each).centre_hz for each in spectra]
+        centres_hz = [occupied_band(seen).centre_hz]
+        while len(centres_hz) < _LEAST_SWEEPS or (
+            len(centres_hz) < _MOST_SWEEPS and _scatter_ppm(centres_hz) > _STEADY_MODULATED_PPM
+        ):
+            centres_hz.append(occupied_band(_modulated(tap, limits)).centre_hz)
         return _Reading(tap, nominal_hz, centres_hz, "band edges")
     # Between bursts it counts the noise around the marker, so the marker must sit on the carrier.
     close = tap.paced_spectrum(replace(_CLOSE, centre_hz=peak_hz(seen)))
@@ -213,6 +217,6 @@ METHOD = Method(
     clause=lambda case: "5.1.6.1 (1) ア" if case.limits.in_2g4 else "5.1.6.2 (1) ア",
     options=NoOptions,
     measure=measure,
-    expected_s=lambda case: sweeping_s(case.device, 0, 0.2),
+    expected_s=lambda case: sweeping_s(case.device, 0, 0.3 / case.device.ports),
     needs=_needs,
 )

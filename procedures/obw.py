@@ -58,15 +58,10 @@ def judge(
     yield spectrum_figure(f"Occupied bandwidth, {segment}", shown, widest.markers)
 
 
-def _expected_s(case: Case[NoOptions]) -> float:
-    points = sum(bandwidth.settings_for(case.device, each).points for each in case.limits.segments)
-    return sweeping_s(case.device, points)
-
-
 METHOD = Method(
     name="obw",
     clause=lambda case: "5.1.6.1 (1) イ" if case.limits.in_2g4 else "5.1.6.2 (1) イ",
     options=NoOptions,
     measure=measure,
-    expected_s=_expected_s,
+    expected_s=lambda case: sweeping_s(case.device, bandwidth.POINTS * len(case.channel.segments)),
 )

@@ -40,7 +40,6 @@ class _Sum:
 
 def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
     device, limits = case.device, case.limits
-    yield from map(Note, limits.notes)
     meter = rig.has("power_meter") and not device.radiated
     meter_method = limits.in_2g4 and device.modulation in ("fh", "other")
     if meter_method and not meter:

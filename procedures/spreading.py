@@ -6,9 +6,8 @@ from dataclasses import replace
 from instruments.channel import Channel
 from instruments.errors import BadInput
 from procedures import bandwidth
-from procedures.analysis.bursts import mean_dbm, most_in_window_s
+from procedures.analysis.bursts import most_in_window_s, stay_dbm
 from procedures.analysis.spectrum import Spectrum
-from procedures.analysis.units import to_db
 from procedures.device import Device
 from procedures.figures import spectrum_figure, time_figure, time_series
 from procedures.method import Case, Journal, Method, Needs, NoOptions
@@ -27,6 +26,7 @@ SHARE = 0.9
 _LEAST_RBWS = 10  # across the width: a wider filter adds more than 1 % to it
 _ZOOM_RBWS = 40
 _PERIODS, _POINTS = 4.2, 40_001  # of the hops, watched for the longest stay
+_LEAST_WATCH_S = 2.0
 _SAMPLES = 400  # a spread spectrum's edges are shallow, and noise moves them far
 
 
@@ -112,7 +112,7 @@ def _dwell(
 ) -> Iterator[Finding]:
     """Zero span on the lowest hop: the longest stay, and the most time there in any window."""
     period_s, accuracy = tap.timing.period_s, tap.rig.accuracy
-    activity = look(tap, case.channel, _PERIODS * period_s, points=_POINTS)
+    activity = look(tap, case.channel, max(_PERIODS * period_s, _LEAST_WATCH_S), points=_POINTS)
     if activity is None:
         raise silence(tap, case.channel)
     visits, sweeps = activity.bursts, [activity.trace.settings]
@@ -123,8 +123,7 @@ def _dwell(
     if rules.dwell_total and rules.dwell_window_s and case.device.symbol_rate_mhz:
         window_s = rules.dwell_window_s * width_mhz / case.device.symbol_rate_mhz
         whole = tap.trace(zero_span(tap, case.channel, window_s + 1.2 * period_s))
-        stay_dbm = mean_dbm(activity.trace) - to_db(visits.share)  # pauses in a stay included
-        total_s = most_in_window_s(whole, window_s, stay_dbm)
+        total_s = most_in_window_s(whole, window_s, stay_dbm(activity.trace, visits))
         yield budget.scaled(total_s / longest_s).judge(
             "dwell_total", total_s, rules.dwell_total, doubt=doubt, window_s=window_s
         )
@@ -150,8 +149,8 @@ def _needs(case: Case[NoOptions]) -> Needs:
 
 
 def _expected_s(case: Case[NoOptions]) -> float:
-    points = bandwidth.settings_for(case.device, case.limits.segments[0]).points
-    return sweeping_s(case.device, points * (1 if case.device.modulation == "fh" else 3))
+    periods = 1.3 if case.device.modulation == "fh" else 3  # in each point
+    return sweeping_s(case.device, periods * bandwidth.POINTS)
 
 
 METHOD = Method(

@@ -124,12 +124,12 @@ def _judge(
 def _needs(case: Case[NoOptions]) -> Needs:
     if case.device.diversity:
         return Needs(dut=("transmit", "tpc"))
-    return Needs(("analyser", "companion"), ("link",), ("operate", "tpc"))
+    return Needs(("analyser", "companion"), ("link",), ("operate", "tpc"), link_on_every_port=True)
 
 
 def _expected_s(case: Case[NoOptions]) -> float:
     link_s = 0.0 if case.device.diversity else linking_s(case.limits)
-    return link_s + sweeping_s(case.device, 0, 2 * _SETTLE_S)
+    return link_s + sweeping_s(case.device, 0, 4 * _SETTLE_S)
 
 
 METHOD = Method(

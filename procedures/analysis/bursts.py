@@ -136,6 +136,13 @@ def stays(bursts: Bursts) -> Bursts:
     return replace(bursts, starts_s=starts_s[first:], stops_s=stops_s[first:])
 
 
+def stay_dbm(trace: Trace, visits: Bursts) -> float:
+    """The mean level during those stays, their pauses included."""
+    since = trace.times_s + trace.bin_s >= visits.starts_s[0]
+    energy_mw_s = float(np.power(10.0, trace.levels_dbm[since] / 10).sum()) * trace.bin_s
+    return to_db(energy_mw_s / float(visits.lengths_s.sum()))
+
+
 def most_in_window_s(trace: Trace, window_s: float, level_dbm: float) -> float:
     """The most time spent at that level within any window of an RMS trace.
 

@@ -1,5 +1,6 @@
 """An antenna's pattern around one axis, and the elevation that each of its angles stands for."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,9 @@ MAIN_LOBE_STEP_DEG = 1.0
 WIDEST_STEP_DEG = 5.0
 MAIN_LOBE_DB = 10.0
 _POINTING_DEG = 0.25  # how far a table may stop from where it was sent
+_ANGLE_WORDS = ("angle", "deg", "theta", "θ", "角度")
+_LEVEL_WORDS = ("gain", "level", "db", "利得", "レベル")
+_OTHER_UNITS = re.compile(r"(?<![a-z])(rad|radians?|[mu]?w|mv|lin|linear|ratio)(?![a-z])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,20 +59,14 @@ def read_pattern(file: InputFile) -> Pattern:
     """A table of an angle in degrees and a gain or level in decibels."""
     table = read_table(file)
     rows, columns = table.values.shape
-    angle = table.column("angle", "deg", "theta", "elevation", "θ", "角度")
-    level = table.column("gain", "level", "db", "利得", "レベル")
-    if columns == 2 and (angle is None or level is None):
-        angle = angle if angle is not None else 0 if level is None else 1 - level
-        level = 1 - angle
-    if angle is None or level is None or angle == level or rows < 2:
-        raise BadInput(
-            "a pattern needs a row for each angle, in the columns `angle_deg` and `gain_db`",
-            file.name,
-        )
-    angles_deg, levels_db = table.values[:, angle], table.values[:, level]
-    for column, unit in ((angle, "deg"), (level, "db")):
-        if (written := table.unit(column).casefold()) in ("rad", "w", "mw", "v", "lin", "linear"):
-            raise BadInput(f"a column is in '{written}'; convert it to {unit}", file.name)
+    if columns != 2 or rows < 2:
+        # Of several cuts or polarisations, the wrong one could hide a lobe.
+        message = "a pattern needs one column of `angle_deg` and one column of `gain_db`"
+        raise BadInput(f"{message}, with a row for each angle", file.name)
+    angle = int(table.column(*_ANGLE_WORDS) == 1 or table.column(*_LEVEL_WORDS) == 0)
+    angles_deg, levels_db = table.values[:, angle], table.values[:, 1 - angle]
+    if other := _OTHER_UNITS.search(" ".join((*table.headers, *table.units))):
+        raise BadInput(f"a column is in '{other[0]}'; use degrees and decibels", file.name)
     wrong = ~np.isfinite(levels_db) | ~(np.abs(angles_deg) <= 360)
     if wrong.any():
         message = "each row needs an angle from -360 to 360 and a level in dB"

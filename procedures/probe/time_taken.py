@@ -4,10 +4,10 @@ from procedures.device import Device
 from procedures.rules.limits import Limits
 
 _PERIOD_S = 2.2e-3
-_HOPPER_PERIOD_S = 0.8
-_START_S = 0.5  # into test mode
-_PORT_S = 0.25  # switching, and measuring the duty
-_JOIN_S = 5.0
+_HOPPER_PERIOD_S = 0.22
+_START_S = 0.25  # into test mode
+_PORT_S = 0.12  # switching, and measuring the duty
+_JOIN_S = 0.8
 _CHANNEL_CHECK_S = 62.0
 
 

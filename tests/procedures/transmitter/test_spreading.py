@@ -1,0 +1,48 @@
+import pytest
+from pytest import approx
+
+from instruments.errors import BadInput
+from tests.support import value
+
+EITHER_SIDE = pytest.mark.parametrize(("times", "verdict"), [(1.02, "PASS"), (0.98, "FAIL")])
+HOPPER = {"modulation": "fh", "symbol_rate_mhz": 1, "hop_range_mhz": [2403, 2422]}
+
+
+@EITHER_SIDE
+@pytest.mark.parametrize(
+    ("centre", "rate_mhz", "least_mhz"),
+    [(2437, 1.375, 6.875), (2484, 1.375, 13.75), (5180, 2, 10), (2437, 0.05, 0.5)],
+)
+def test_the_factor_and_the_bandwidth(measure, centre, rate_mhz, least_mhz, times, verdict):
+    dut = {"modulation": "dsss", "symbol_rate_mhz": rate_mhz}
+    step = measure("spreading", centre=centre, dut=dut, truths={"spreading_mhz": least_mhz * times})
+    assert step["verdict"] == verdict
+    assert value(step, "spreading_bandwidth") == approx(least_mhz * times, rel=0.01)
+    assert value(step, "spreading_factor") == approx(least_mhz * times / rate_mhz, rel=0.01)
+
+
+@EITHER_SIDE
+@pytest.mark.parametrize(("limit_ms", "dut"), [(400, {}), (50, {"model_aircraft": True})])
+def test_a_hoppers_dwell(measure, limit_ms, dut, times, verdict):
+    dut = HOPPER | {"pure_fh": False} | dut
+    truths, lab = {"dwell_ms": limit_ms / times}, {"dialect": "anritsu"}
+    step = measure("spreading", centre=2412, dut=dut, truths=truths, lab=lab)
+    assert step["verdict"] == verdict
+    assert value(step, "dwell") == approx(limit_ms / times / 1e3, rel=0.01)
+
+
+@pytest.mark.parametrize(("hops", "verdict"), [(20, "PASS"), (12, "FAIL")])
+def test_too_few_hops_spend_too_long_on_each(measure, hops, verdict):
+    step = measure("spreading", centre=2412, dut=HOPPER, truths={"hops": hops, "dwell_ms": 0.4})
+    window_s = 0.4 * value(step, "spreading_factor")
+    assert value(step, "dwell_total") == approx(window_s * 0.9 / hops, rel=0.03)
+    assert step["verdict"] == verdict
+
+
+def test_ofdm_is_not_spread(measure):
+    assert measure("spreading", centre=2437)["verdict"] == "NOT_APPLICABLE"
+
+
+def test_the_symbol_rate_must_be_declared(measure):
+    with pytest.raises(BadInput, match="symbol_rate_mhz"):
+        measure("spreading", centre=2437, dut={"modulation": "dsss"})
