@@ -17,7 +17,7 @@ from instruments import roles
 from instruments.clock import RealClock
 from instruments.console import ConsoleOperator
 from instruments.dut.spec import CompanionSpec
-from instruments.errors import BadInput, DutError, InstrumentError
+from instruments.errors import BadInput, DutError, InstrumentError, SendSpoiled
 from instruments.files.model import line_at
 from instruments.files.sources import InputFile, Sources
 from instruments.sdr.spec import RecordingSpec, SoapySpec
@@ -134,6 +134,8 @@ class OpenBench:
         for name, call in calls.items():
             try:
                 call()
+            except SendSpoiled:
+                continue  # it is off; what it had been sending was not whole
             except Exception as error:  # one that fails, however it does, must not spare the rest
                 failures[name] = str(error)
         return failures

@@ -2,19 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from instruments.sim.lab import Lab, SimulatedDut
 
 from bench.plan.bench_file import SIMULATED, Bench, BenchSpec
 from bench.plan.dut_file import DutEntry
 from instruments.files.model import validate
 from instruments.files.sources import InputFile, Sources
-from instruments.sim.settings import LabSettings
+from instruments.sim.settings import LabSettings, SimulatedDut
 from instruments.sim.truths import Truths
 from procedures.device import Device
 
+if TYPE_CHECKING:
+    from instruments.sim.lab import Lab
 
-def simulated_lab(settings: LabSettings, duts: Sequence[DutEntry], seed: int) -> Lab:
+
+def simulated_lab(settings: LabSettings, duts: Sequence[DutEntry], seed: int) -> "Lab":
+    from instruments.sim.lab import Lab
+
     placed = [SimulatedDut(each.declared, each.spec.simulated or Truths()) for each in duts]
     stand_in = SimulatedDut(Device(serial="DUT").model_dump(by_alias=True), Truths())
     return Lab(settings, placed or [stand_in], seed)
