@@ -31,6 +31,8 @@ STYLES = {
     "INFO": "cyan",
 }
 _MOST_ROWS = 40
+# The methods' estimates are corrected by how the bench keeps to them, from about this far in.
+_TRUST_S = 600.0
 
 
 class _Console(Console):
@@ -139,15 +141,13 @@ class TerminalProgress(Progress):
         say(self._console, line)
 
     def _time_left(self) -> str:
-        # The methods' own estimates, corrected by how this bench has kept to them. A real bench
-        # starts out trusted; a simulated one has no pace until it has taken a step.
-        trust_s = 1e-3 if self._simulated else 600.0
-        if self._simulated and not self._done_expected_s:
-            return "time left unknown"
-        spent_s = self._step_started_s - self._started_s
-        pace = (spent_s + trust_s) / (self._done_expected_s + trust_s)
-        in_step_s = min(time.monotonic() - self._step_started_s, self._step_expected_s * pace)
-        left_s = (self._survey.expected_s - self._done_expected_s) * pace - in_step_s
+        spent_s, done = self._step_started_s - self._started_s, self._counts.total()
+        if self._simulated:  # virtual waits cost nothing, so the methods' estimates say little
+            left_s = (self._survey.steps - done) * spent_s / max(done, 1)
+        else:
+            pace = (spent_s + _TRUST_S) / (self._done_expected_s + _TRUST_S)
+            in_step_s = min(time.monotonic() - self._step_started_s, self._step_expected_s * pace)
+            left_s = (self._survey.expected_s - self._done_expected_s) * pace - in_step_s
         return f"{wording.duration(max(left_s, 0.0))} left"
 
     def _status(self) -> RenderableType:
