@@ -1,6 +1,7 @@
 """Scripted methods and a served lab, for testing the runner apart from any real method."""
 
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pytest
 
@@ -18,15 +19,12 @@ GOOD, BAD = judged("power", 9, LIMIT), judged("power", 11, LIMIT)
 
 @contextmanager
 def standing_in(measure, needs=None, name="obw"):
-    """Plans that name that test get `measure` in its place."""
-    method = Method(
-        name,
-        lambda case: "0",
-        NoOptions,
-        measure,
-        lambda case: 1.0,
-        needs=lambda case: needs or Needs(),
-    )
+    """Plans that name that test get `measure`, or a whole `Method`, in its place."""
+    if isinstance(measure, Method):
+        method = replace(measure, name=name)
+    else:
+        method = Method(name, lambda case: "0", NoOptions, measure, lambda case: 1.0)
+        method = replace(method, needs=lambda case: needs or Needs())
     real = listed_tests.find_method
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(
