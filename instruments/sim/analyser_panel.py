@@ -129,7 +129,8 @@ class Panel:
             self.sweep_s * (1 + time_error),
             Video(gaussian_hz, self.vbw_hz, self.video_scale or self.average_scale),
             self.detector,
-            self.mean_scale or self.average_scale,
+            # It seeds the noise, so a setting that is idle must not show in it.
+            (self.mean_scale or self.average_scale) if self.detector == "mean" else "power",
             self.attenuation_db,
             self.settled_s / self.sweep_s,
         )

@@ -57,7 +57,8 @@ class Video:
         rarity = rng.standard_exponential(len(mean_mw))
         extreme = _highest(spans, rarity) if sign > 0 else _lowest(spans, rarity)
         spread = np.sqrt((1 - steady) * (1 + steady / 2) / self.smoothing)
-        return self.smoothed(mean_mw, steady) * (1 + (np.sqrt(extreme) - 1) * spread) ** 2
+        envelope: Floats = 1 + (np.sqrt(extreme) - 1) * spread
+        return self.smoothed(mean_mw, steady) * envelope**2
 
 
 def _highest(spans: Floats, rarity: Floats) -> Floats:

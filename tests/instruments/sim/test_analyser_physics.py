@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from pytest import approx
 
-from benchmarks.raw_lab import mean_db, width_hz
+from benchmarks.raw_lab import RawLab, mean_db, width_hz
 from instruments.waveform import Snippet, Waveform
 
 STEADY = {"density_dbm_mhz": 0, "duty": 1}
@@ -234,3 +236,37 @@ def test_the_marker_counter_beats_the_trace_but_needs_a_gate_inside_the_burst(ra
 
     assert counted_ppm(1) == approx(3.3, abs=0.001)
     assert abs(counted_ppm(0.5) - 3.3) > 1
+
+
+def decades(low, high):
+    return st.floats(math.log10(low), math.log10(high)).map(lambda exponent: 10**exponent)
+
+
+@given(
+    truths=st.fixed_dictionaries(
+        {"duty": decades(1e-4, 1), "burst_ms": decades(1e-3, 1e4), "power_dbm": st.floats(-90, 60)},
+        optional={
+            "obw_mhz": decades(1e-3, 1e3),
+            "aclr_db": st.floats(10, 120),
+            "hops": st.integers(1, 5),
+        },
+    ),
+    modulation=st.sampled_from(["ofdm", "dsss", "fh", "other"]),
+    settings=st.fixed_dictionaries(
+        {
+            "span": st.just(0) | decades(10, 4e9),
+            "rbw": decades(1, 7e6),
+            "vbw": decades(1, 4e7),
+            "time": decades(2e-6, 4000),
+            "points": st.integers(1, 300),
+            "detector": st.sampled_from(["AVER", "POS", "NEG", "SAMP"]),
+            "scale": st.sampled_from(["RMS", "SCAL", "LOG"]),
+        }
+    ),
+)
+def test_any_settings_give_a_trace_of_possible_levels(truths, modulation, settings):
+    with RawLab(truths, {"modulation": modulation}) as lab:
+        lab.transmit(2442)
+        levels = lab.sweep(2442e6, **settings)
+    assert len(levels) == settings["points"]
+    assert np.all((levels >= -300) & (levels < max(truths["power_dbm"], -40) + 5))

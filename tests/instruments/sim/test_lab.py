@@ -66,10 +66,12 @@ def test_every_kind_of_fault_comes_at_the_rate_asked(raw_lab):
     assert outcomes.count(whole) == approx(84, abs=15)
 
 
-def test_faults_change_no_value(run):
+@pytest.mark.parametrize("dialect", ["keysight", "rs", "anritsu"])
+def test_faults_change_no_value(run, dialect):
     def values(fault_rate):
-        lab = {"fault_rate": fault_rate, "timeout_s": 0.1}
-        steps = run(make_plan(["frequency", "obw", "power"], dut={"ports": 2}, lab=lab))["steps"]
+        lab = {"dialect": dialect, "fault_rate": fault_rate}
+        plan = make_plan(["frequency", "obw", "power", "aclr"], dut={"ports": 2}, lab=lab)
+        steps = run(plan)["steps"]
         return [[each["value"] for each in step["measurements"]] for step in steps]
 
     clean = values(0)

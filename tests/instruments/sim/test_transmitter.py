@@ -8,6 +8,7 @@ from pytest import approx
 
 from benchmarks.raw_lab import mean_db, stated_db, width_hz
 from instruments.errors import BadInput
+from tests.support import make_plan
 
 
 def spectrum(lab, centre_mhz, span_mhz, rbw=30e3):
@@ -89,6 +90,40 @@ def test_each_port_has_its_own_level_and_reduction(raw_lab):
 def test_a_list_of_truths_must_fit_the_ports(raw_lab):
     with pytest.raises(BadInput, match="ppm lists 2 values for a DUT with 3"):
         raw_lab({"ppm": [1, 2]}, {"ports": 3})
+
+
+@pytest.mark.parametrize(
+    ("truths", "message"),
+    [
+        ({"density_dbm_mhz": 4000}, "less than or equal to 60"),
+        ({"ppm": [1, "fast"]}, "fast"),
+        ({"duty": 10}, "less than or equal to 1"),
+        ({"obw_mhz": 19, "spreading_mhz": 10}, "keep one of them"),
+    ],
+)
+def test_impossible_truths_are_bad_input(run, truths, message):
+    with pytest.raises(BadInput, match=rf"line \d+: .*{message}"):
+        run(make_plan(["obw"], truths=truths, dut={"ports": 2}))
+
+
+@pytest.mark.parametrize(
+    ("centre", "rules", "dut"),
+    [
+        (2472, "jp-2019", {}),
+        (5240, "jp-2019", {"ports": 2}),
+        (5500, "jp-2019", {"antenna_gain_dbi": 6.98}),
+        (6415, "jp-2026", {"class": "lpi"}),
+        (5955, "jp-2026", {"class": "vlp", "rated_mw_per_mhz": 1.25}),
+        (2484, "jp-2019", {"modulation": "dsss", "symbol_rate_mhz": 1.375}),
+        (2442, "jp-2019", {"modulation": "fh", "symbol_rate_mhz": 1, "rated_mw_per_mhz": 3}),
+        (5240, "jp-2019", {"modulation": "other", "rated_mw": 10}),
+        (5240, "jp-2019", {"radiated": True}),
+    ],
+)
+def test_with_no_truths_it_passes_at_full_power_on_a_band_edge(run, centre, rules, dut):
+    tests = ["obw", "spreading", "power", "aclr", "emissions", "receiver"]
+    plan = make_plan(tests, centre=centre, rules=rules, dut={"rated_mw_per_mhz": 10} | dut)
+    assert run(plan)["verdict"] == "PASS"
 
 
 def test_80_plus_80_sends_both_segments_or_one(raw_lab):
