@@ -95,10 +95,10 @@ def detector_named(name: str, averaging: str = "") -> SavedDetector | None:
     """What an average detector does depends on the scale that the analyser averages on."""
     if not (word := key_of(name)):
         return None
-    detector = next((kind for words, kind in _DETECTORS if re.search(words, word)), "other")
+    detector = next((kind for words, kind in _DETECTORS if re.search(words, word)), None)
     if detector == "voltage" and "volt" not in word:
         return "rms" if _averages_watts(averaging) else "log" if "log" in averaging else "voltage"
-    return detector
+    return detector or "other"
 
 
 def _mode(word: str, averaging: str) -> SavedMode | None:

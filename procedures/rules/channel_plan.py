@@ -155,5 +155,5 @@ class ChannelPlan:
         allowed = [each for g in groups if device_class in g.classes for each in g.modulation]
         if allowed:
             return f"{self._name} has no channel for {who}; use the modulation {_words(allowed)}"
-        classes = [each for group in groups for each in group.classes] or ["none"]
+        classes = [each for group in groups for each in group.classes]
         return f"{self._name} has no class {device_class}; it has {_words(classes)}{self._advice}"

@@ -8,7 +8,7 @@ from importlib import resources
 from typing import Any
 
 from instruments.errors import BadInput
-from instruments.files.model import line_at, suggestion, validate
+from instruments.files.model import line_at, validate
 from instruments.files.sources import InputFile, Sources
 from instruments.files.text import folded
 from instruments.files.yaml_tree import read_tree
@@ -123,7 +123,8 @@ def check_references(loaded: Loaded, plan: ChannelPlan, curves: Mapping[str, For
         for key, condition in (("when", entry.when), ("unless", entry.unless)):
             if condition and (problem := problem_with(condition)):
                 raise loaded.refusal(f"{key}: {problem}", "limits", index, key)
-        for piece in (*entry.emissions_uw_mhz, *entry.elevation_mw_mhz):
-            if piece.curve and piece.curve not in curves:
-                message = f"there is no curve '{piece.curve}'; {suggestion(piece.curve, curves)}"
+        named = [piece.curve for piece in entry.emissions_uw_mhz]
+        for curve in named + [piece.curve for piece in entry.elevation_mw_mhz]:
+            if curve and curve not in curves:
+                message = f"there is no curve '{curve}'; use one of: {', '.join(curves)}"
                 raise loaded.refusal(message, "limits", index)

@@ -48,7 +48,7 @@ class Interval:
 
     def __str__(self) -> str:
         opening, closing = "(["[self.includes_low], ")]"[self.includes_high]
-        return f"{opening}{self.low:g}, {self.high:g}{closing}"
+        return f"{opening}{self.low:g}, {self.high:g}{closing}".replace("inf", "∞")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,166 @@
+"""`wlanbench analyse`: describe saved traces, or judge them as a live test would."""
+
+import json
+import sys
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import click
+
+from bench.cli.analyse.inputs import Reading, read_captures
+from bench.cli.analyse.output import description, print_descriptions, print_step
+from bench.cli.channel_options import (
+    MEGAHERTZ,
+    Number,
+    assumed_device,
+    channel_from,
+    channel_options,
+    declared_device,
+)
+from bench.cli.conduct import exit_status
+from bench.report.results_json import step_json
+from bench.store.records import PlannedStep, StepRecord
+from instruments.channel import Channel
+from instruments.errors import BadInput
+from instruments.files.model import suggestion
+from instruments.files.samples import CODINGS
+from instruments.files.sources import Sources
+from instruments.files.text import folded
+from procedures.catalogue import find_method, test_names
+from procedures.device import Device
+from procedures.method import Case
+from procedures.rules.limits import Limits
+from procedures.rules.rule_set import load_rules
+from procedures.saved.judging import TESTS, Request, judge_saved
+from procedures.spurious.extent import RangeOptions
+
+_HERTZ = {"hz": 1.0, "k": 1e3, "khz": 1e3, "m": 1e6, "mhz": 1e6}
+_MOST_PORTS = 8
+_NEEDS_A_BENCH = {
+    "frequency": "a trace's points are too coarse for parts per million, and it needs a counter",
+    "tpc": "it needs the DUT switched between two power levels",
+    "elevation": "it needs a turntable, or a pattern file named in a plan",
+    "id-code": "it needs the frames that a companion received",
+    "carrier-sense": "it needs an interferer switched on and off",
+    "dfs": "it needs radar pulses sent at known times",
+}
+_ONLY_TO_JUDGE = ("width", "dut", "device_class", "modulation", "duty", "start", "stop")
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@click.option("--test", metavar="T", help=f"One of: {', '.join(TESTS)}.")
+@channel_options
+@click.option("--loss", multiple=True, metavar="DB|FILE", help="The path's; or one for each file.")
+@click.option("--rbw", type=Number(1, 1e9, _HERTZ), metavar="HZ", help="Where a file states none.")
+@click.option("--unit", metavar="U", help="Of the levels, where a file states none: dBm, dBuV, W …")
+@click.option("--duty", type=Number(1e-6, 1, {"%": 0.01}), metavar="D", help="0 to 1, or as 10%.")
+@click.option("--trace", type=click.IntRange(1), metavar="N", help="Where a file holds several.")
+@click.option(
+    "--from", "start", type=MEGAHERTZ, metavar="MHZ", help="Start of the emissions range."
+)
+@click.option("--to", "stop", type=MEGAHERTZ, metavar="MHZ", help="End of the emissions range.")
+@click.option("--guard-band", is_flag=True, help="A marginal value is INCONCLUSIVE.")
+@click.option("--rate", type=Number(1, 1e11, _HERTZ), metavar="HZ", help="Of raw IQ samples.")
+@click.option("--format", "datatype", type=click.Choice(list(CODINGS)), help="Of raw IQ samples.")
+@click.option("--full-scale", type=Number(-200, 100), metavar="DBM", help="0 dBFS of IQ samples.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def command(files: tuple[str, ...], test: str | None, as_json: bool, **given: Any) -> None:
+    """Describe saved traces or IQ recordings; with --test, judge them, one file for each port.
+
+    \b
+    Examples:
+      wlanbench analyse trace.csv
+      wlanbench analyse trace.csv --test obw --centre 5260 --width 20 --rbw 100k
+      wlanbench analyse p1.csv p2.csv --test power --centre 5260 --width 20 \\
+          --dut dut.yaml --loss cable.s2p --duty 0.5
+    """
+    keys = ("loss", "rbw", "unit", "trace", "rate", "datatype", "full_scale")
+    reading = Reading(*(given[key] for key in keys))
+    if test is None:
+        _describe(files, reading, given, as_json)
+        return
+    step = _judge(files, _test_named(test), reading, given)
+    if as_json:
+        click.echo(json.dumps(step_json(step), indent=1))
+    else:
+        print_step(step)
+    sys.exit(exit_status(step.verdict))
+
+
+def _describe(
+    files: tuple[str, ...], reading: Reading, given: dict[str, Any], as_json: bool
+) -> None:
+    # A script that forgot --test must not take the exit status 0 for a pass.
+    if any(given[key] is not None for key in _ONLY_TO_JUDGE):
+        raise BadInput(f"those options are for judging: add --test with one of {', '.join(TESTS)}")
+    if given["centre"] is not None:
+        reading = replace(reading, channel=channel_from(given["centre"], "20"))
+    traces = [description(each) for file in read_captures(files, reading) for each in file]
+    if as_json:
+        click.echo(json.dumps({"traces": traces}, indent=1))
+    else:
+        print_descriptions(traces)
+
+
+def _test_named(typed: str) -> str:
+    test = folded(typed).replace("_", "-")
+    if test in TESTS:
+        return test
+    if test not in test_names():
+        raise BadInput(f"there is no test '{typed}'; {suggestion(test, TESTS)}")
+    why = _NEEDS_A_BENCH.get("dfs" if test.startswith("dfs") else test, "it needs a live bench")
+    raise BadInput(
+        f"{test} cannot be judged from a saved trace: {why}. Put it in a plan for `wlanbench run`; "
+        f"`analyse` judges {', '.join(TESTS)}"
+    )
+
+
+def _dut_and_limits(
+    test: str, channel: Channel, files: int, given: dict[str, Any]
+) -> tuple[Device, Limits]:
+    sources = Sources()
+    rules = load_rules(given["rules"], sources)
+    flags = {"class": given["device_class"], "modulation": given["modulation"]}
+    if given["dut"] is not None:
+        device = declared_device(given["dut"], sources, flags)
+        return device, rules.limits(channel, device)
+    # Channel 14 allows no OFDM, and of the two classes in 6 GHz, vlp has the stricter limits.
+    guesses = [{}, {"modulation": "dsss"}, {"class": "vlp"}]
+    if test == "spreading" and channel.centres_mhz[0] < 2500:
+        guesses.insert(0, {"modulation": "dsss"})
+    ports = 1 if test == "burst" else min(files, _MOST_PORTS)
+    return assumed_device(rules, channel, flags | {"ports": ports}, guesses)
+
+
+def _judge(
+    files: tuple[str, ...], test: str, reading: Reading, given: dict[str, Any]
+) -> StepRecord:
+    channel = channel_from(given["centre"], given["width"])
+    device, limits = _dut_and_limits(test, channel, len(files), given)
+    if len(files) > device.ports * (1 + device.radiated) and test != "burst":
+        raise BadInput(
+            f"{len(files)} files are more than the DUT's ports ({device.ports}); "
+            "give one file for each port"
+        )
+    extent = RangeOptions(start_mhz=given["start"], stop_mhz=given["stop"])
+    if (extent.start_mhz or extent.stop_mhz) and test not in ("emissions", "receiver"):
+        raise BadInput("--from and --to go with the tests emissions and receiver")
+    reading = replace(reading, channel=channel, test=test)
+    captures = [file[0] for file in read_captures(files, reading)]
+    declared = given["dut"] is not None
+    request = Request(test, captures, device, limits, declared, given["duty"], extent)
+    outcome = judge_saved(replace(request, guard_band=given["guard_band"]))
+    expired = dict.fromkeys(
+        f"Warning: the calibration of {each.loss.source} ran out on {each.loss.due}."
+        for each in captures
+        if each.loss.due and each.loss.due < date.today()
+    )
+    method = find_method(test)
+    clause = method.clause(Case(device, channel, limits, method.options(), seed=0))
+    planned = PlannedStep(1, device.serial, test, channel, limits.band, clause)
+    notes = (*outcome.notes, *expired)
+    return StepRecord(
+        planned, outcome.verdict, outcome.reason, outcome.measurements, notes, attempts=1
+    )

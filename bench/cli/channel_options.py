@@ -1,0 +1,97 @@
+"""The options that name a channel and a kind of DUT, which `limits` and `analyse` share."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar, get_args
+
+import click
+
+from instruments.channel import Channel
+from instruments.errors import BadInput
+from instruments.files.sources import Sources
+from instruments.files.text import parse_number, plain
+from procedures.device import Device, DeviceClass, Modulation, Width
+from procedures.rules.limits import Limits
+from procedures.rules.rule_set import DEFAULT_RULES, RuleSet
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Number(click.ParamType):  # type: ignore[type-arg]  # generic only in the newest click
+    """A finite number in a range. It may end in one of the `units`, which give its scale."""
+
+    name = "number"
+
+    def __init__(self, low: float, high: float, units: Mapping[str, float] | None = None) -> None:
+        self._low, self._high, self._units = low, high, units or {}
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: Any) -> float:
+        spelt = plain(str(value)).lower()
+        unit = max((each for each in self._units if spelt.endswith(each)), key=len, default="")
+        try:
+            number = parse_number(spelt.removesuffix(unit)) * self._units.get(unit, 1.0)
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+        if not self._low <= number <= self._high:
+            self.fail(f"{value} lies outside {self._low:g} to {self._high:g}", param, ctx)
+        return number
+
+
+MEGAHERTZ = Number(0.009, 110e3, {"mhz": 1, "ghz": 1e3})
+
+
+def channel_options(command: F) -> F:
+    def words(kind: Any) -> click.Choice[str]:
+        return click.Choice(get_args(kind), case_sensitive=False)
+
+    options = (
+        click.option("--centre", metavar="MHZ[,MHZ]", help="The centre; two for 80+80."),
+        click.option("--width", type=words(Width), help="The width in MHz."),
+        click.option("--rules", default=DEFAULT_RULES, help="jp-2019, jp-2026 or a rule file."),
+        click.option("--dut", metavar="FILE", help="A DUT file."),
+        click.option("--class", "device_class", type=words(DeviceClass), help="Without --dut."),
+        click.option("--modulation", type=words(Modulation), help="Without --dut."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def channel_from(centre: str | None, width: str | None) -> Channel:
+    if centre is None or width is None:
+        raise BadInput("name the channel, as in --centre 5260 --width 20")
+    try:
+        centres_mhz = sorted(map(parse_number, re.split(r"[,+](?<![eE]\+)", plain(centre))))
+    except ValueError as error:
+        raise BadInput(f"--centre: {error}") from error
+    if len(centres_mhz) != len(width.split("+")):
+        raise BadInput(
+            "--width 80+80 takes two centres, as in --centre 5210,5530, and any other takes one"
+        )
+    return Channel(tuple(centres_mhz), int(width.split("+")[0]))
+
+
+def declared_device(dut: str, sources: Sources, flags: Mapping[str, object]) -> Device:
+    from bench.plan.dut_file import load_dut
+
+    if any(value is not None for value in flags.values()):
+        raise BadInput("the DUT is described twice: by --dut and by other options; keep one")
+    return load_dut(sources.read(dut)).device
+
+
+def assumed_device(
+    rules: RuleSet,
+    channel: Channel,
+    flags: Mapping[str, object],
+    guesses: Sequence[Mapping[str, object]],
+) -> tuple[Device, Limits]:
+    """The first guess that may use the channel, with the flags that were given laid over it."""
+    given = {key: value for key, value in flags.items() if value is not None}
+    refusals = []
+    for guess in guesses:
+        device = Device.model_validate({**guess, **given})
+        try:
+            return device, rules.limits(channel, device)
+        except BadInput as refusal:
+            refusals.append(refusal)
+    raise refusals[0]

@@ -1,0 +1,221 @@
+"""A channel's limits for a person, and for a script."""
+
+import math
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+from bench.report.wording import printable
+from procedures.device import Device
+from procedures.results import Limit
+from procedures.rules.limits import Limits, SegmentLimits
+from procedures.rules.masks import Curve, Interval
+
+Line = tuple[str, str, str]  # what, its limit, the clause
+
+
+def _high(limit: Limit | None, unit: str | None = None) -> float | None:
+    return limit.high if limit and unit in (None, limit.unit) else None
+
+
+def _low(limit: Limit | None) -> float | None:
+    return limit.low if limit else None
+
+
+def _dbm(level_uw: float) -> float:
+    return 10 * math.log10(max(level_uw, 1e-300)) - 30
+
+
+def _segment_json(segment: SegmentLimits) -> dict[str, Any]:
+    return {
+        "centre_mhz": segment.channel.centre_mhz,
+        "band": segment.band,
+        "obw_mhz": segment.obw.high,
+        "density_mw_mhz": _high(segment.power, "mW/MHz"),
+        "total_mw": _high(segment.power, "mW") or _high(segment.total),
+        "eirp_mw_mhz": _high(segment.eirp, "mW/MHz"),
+        "eirp_mw": _high(segment.eirp, "mW"),
+        "power_tolerance_pct": [segment.power_tolerance.low, segment.power_tolerance.high],
+        "aclr": [
+            {
+                "offset_mhz": row.offset_mhz,
+                "half_width_mhz": row.half_width_mhz,
+                "db": row.limit.low,
+            }
+            for row in segment.aclr
+        ],
+    }
+
+
+def _range_json(range_mhz: Interval) -> dict[str, Any]:
+    return {
+        "low_mhz": range_mhz.low,
+        "high_mhz": range_mhz.high if math.isfinite(range_mhz.high) else None,
+        "includes_low": range_mhz.includes_low,
+        "includes_high": range_mhz.includes_high,
+    }
+
+
+def _ends(span: Interval, curve: Curve) -> list[float]:
+    """The limit at each end of a piece."""
+    if not curve.slope:
+        return [float(curve.over(0.0))] * 2
+    return [float(curve.over(end)) for end in (span.low, span.high)]
+
+
+def limits_json(limits: Limits, device: Device, at_mhz: float | None) -> dict[str, Any]:
+    """The keys of the first segment also stand at the top, where scripts look for them."""
+    segments = list(map(_segment_json, limits.segments))
+    channel, spreading, sense = limits.channel, limits.spreading, limits.carrier_sense
+    whole = len(segments) == 1
+    sheet = segments[0] | {
+        "rules": limits.rules,
+        "band": limits.band,
+        "centre_mhz": channel.centre_mhz if whole else list(channel.centres_mhz),
+        "width_mhz": channel.width_mhz if whole else channel.width_label,
+        "class": device.device_class,
+        "modulation": device.modulation,
+        "tpc": device.tpc,
+        "tolerance_ppm": limits.frequency_tolerance.high,
+        "segments": segments,
+        "spreading_bandwidth_mhz": spreading and _low(spreading.bandwidth),
+        "spreading_factor": spreading and _low(spreading.factor),
+        "dwell_s": spreading and _high(spreading.dwell),
+        "dwell_total_s": spreading and _high(spreading.dwell_total),
+        "burst_ms": _high(limits.burst),
+        "tpc_db": _low(limits.tpc),
+        "id_code_bits": _low(limits.id_code),
+        "carrier_sense": sense is not None,
+        "carrier_sense_mv_m": sense and sense.field_mv_m,
+        "dfs": [part.band for part in limits.radar_parts],
+        "elevation_dbw_mhz": limits.elevation and limits.elevation.over(range(91)).tolist(),
+        "mask_is_eirp": limits.mask.is_eirp,
+        "mask": [
+            _range_json(each.range_mhz)
+            | {"uw_mhz": each.curve and _ends(each.range_mhz, each.curve), "clause": each.clause}
+            for each in limits.mask.pieces
+        ],
+        "receiver": [
+            _range_json(each.range_mhz) | {"nw": each.limit.high, "rbw_hz": each.rbw_hz}
+            for each in limits.receiver
+        ],
+        "not_applicable": dict(limits.exemptions),
+        "notes": [*limits.notes, *limits.duties],
+    }
+    if at_mhz is not None:
+        level_uw = _high(limits.mask.limit_at(at_mhz))
+        sheet["at_mhz"], sheet["emission_uw_mhz"] = at_mhz, level_uw
+        sheet["emission_dbm_mhz"] = level_uw and _dbm(level_uw)
+    return sheet
+
+
+def _line(what: str, limit: Limit | None, more: str = "") -> Iterator[Line]:
+    if limit is None:
+        return
+    if limit.low is None or limit.high is None:
+        bounds = f"≤ {limit.high:.6g}" if limit.low is None else f"≥ {limit.low:.6g}"
+    else:
+        bounds = (
+            f"±{limit.high:g}" if limit.low == -limit.high else f"{limit.low:g} to +{limit.high:g}"
+        )
+    warning = f"; warns above {limit.warn_above:g}" if limit.warn_above else ""
+    yield what, f"{bounds} {limit.unit}".rstrip() + more + warning, limit.clause
+
+
+def _segment_lines(segment: SegmentLimits, named: bool) -> Iterator[Line]:
+    of = f" at {segment.channel.centre_mhz:g} MHz" if named else ""
+    yield from _line(f"Occupied bandwidth{of}", segment.obw)
+    yield from _line(f"Antenna power{of}", segment.power)
+    yield from _line(f"Total antenna power{of}", segment.total)
+    yield from _line(f"Power tolerance{of}", segment.power_tolerance)
+    yield from _line(f"EIRP{of}", segment.eirp)
+    for row in segment.aclr:
+        over = f" in ±{row.half_width_mhz:g} MHz"
+        yield from _line(f"ACLR{of}, ±{row.offset_mhz:g} MHz", row.limit, over)
+
+
+def _channel_lines(limits: Limits) -> Iterator[Line]:
+    unit = limits.segments[0].power.unit
+    if beam := limits.beam_width:
+        yield "Beam width", f"≤ 360° × {beam.reference_eirp:.4g} {unit} ÷ EIRP", beam.clause
+    if allowance := limits.low_gain:
+        duty = ", with carrier sense" if allowance.needs_carrier_sense else ""
+        what = f"more, to make up an antenna under {allowance.up_to_dbi:g} dBi{duty}"
+        yield "Rated power", what, allowance.clause
+    if spreading := limits.spreading:
+        yield from _line("Spreading bandwidth", spreading.bandwidth)
+        yield from _line("Spreading factor", spreading.factor)
+        yield from _line("Dwell time", spreading.dwell)
+        window = f" in {spreading.dwell_window_s} s × the spreading factor"
+        yield from _line("Time on one frequency", spreading.dwell_total, window)
+    yield from _line("Burst length", limits.burst)
+    yield from _line("TPC reduction", limits.tpc)
+    yield from _line("ID code", limits.id_code)
+    if sense := limits.carrier_sense:
+        level = (
+            f"from {sense.field_mv_m:g} mV/m" if sense.field_mv_m else "required; no level is set"
+        )
+        yield "Carrier sense", level, sense.clause
+    for part in limits.radar_parts:
+        yield "DFS", f"required on {part.channel}, in {part.band}", ""
+    for piece in limits.receiver:
+        within = f" in {piece.rbw_hz / 1e3:g} kHz"
+        yield from _line(f"Receiver, {piece.range_mhz} MHz", piece.limit, within)
+    if elevation := limits.elevation:
+        for span, curve in elevation.pieces:
+            ends = dict.fromkeys(f"{_dbm(end):.2f}" for end in _ends(span, curve))  # mW to dBW
+            yield f"EIRP at elevation {span}°", f"≤ {' to '.join(ends)} dBW/MHz", elevation.clause
+
+
+def _mask_lines(limits: Limits) -> Iterator[Line]:
+    for piece in limits.mask.pieces:
+        level = "reported, not judged"
+        if piece.curve:
+            ends = dict.fromkeys(f"{end:.5g}" for end in _ends(piece.range_mhz, piece.curve))
+            level = f"≤ {' to '.join(ends)} µW/MHz"
+        if piece.warn_above_uw_mhz:
+            level += f"; warns above {piece.warn_above_uw_mhz:g}"
+        yield f"{piece.range_mhz} MHz", level, piece.clause
+
+
+def _at_line(limits: Limits, at_mhz: float) -> str:
+    piece, level_uw = limits.mask.piece_at(at_mhz), _high(limits.mask.limit_at(at_mhz))
+    if piece and level_uw:
+        found = f"≤ {level_uw:.5g} µW/MHz ({_dbm(level_uw):.2f} dBm/MHz), {piece.clause}"
+    else:
+        found = "reported, not judged" if piece else "no limit: it is in-band"
+    return f"At {at_mhz:.10g} MHz: {found}"
+
+
+def limits_text(limits: Limits, device: Device, title: str, at_mhz: float | None) -> str:
+    general = list(_line("Frequency tolerance", limits.frequency_tolerance))
+    for segment in limits.segments:
+        general += _segment_lines(segment, len(limits.segments) > 1)
+    general += _channel_lines(limits)
+    mask = list(_mask_lines(limits))
+    first, second = (max(len(line[n]) for line in general + mask) for n in (0, 1))
+
+    def table(lines: list[Line]) -> list[str]:
+        return [f"  {what:{first}}  {limit:{second}}  {clause}" for what, limit, clause in lines]
+
+    def listed(heading: str, items: list[str]) -> list[str]:
+        wrapped = [
+            textwrap.wrap(each, 100, initial_indent="  ", subsequent_indent="    ")
+            for each in items
+        ]
+        return ["", heading, *(line for lines in wrapped for line in lines)] if items else []
+
+    lines = [
+        f"{limits.channel}, band {limits.band}: class {device.device_class}, "
+        f"{device.modulation}, {'with' if device.tpc else 'without'} TPC",
+        f"Rules: {limits.rules} ({title})",
+        "",
+        *table(general),
+        "",
+        f"Unwanted emissions, as {'EIRP' if limits.mask.is_eirp else 'antenna power'}",
+        *table(mask),
+        *listed("Not applicable", [f"{test}: {why}" for test, why in limits.exemptions.items()]),
+        *listed("Notes", [*limits.notes, *limits.duties]),
+        *(["", _at_line(limits, at_mhz)] if at_mhz is not None else []),
+    ]
+    return "\n".join(printable(line).rstrip() for line in lines)

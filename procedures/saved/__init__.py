@@ -1,0 +1,1 @@
+"""Judging traces that were saved earlier, with the code that judges live ones."""
