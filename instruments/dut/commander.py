@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 
 from instruments.channel import Channel
+from instruments.dut.command_spec import Command, ConsoleSpec, Place, SshSpec
 from instruments.dut.hostapd import CliControl, Control, Hostapd, SocketControl
 from instruments.dut.local import LocalShell
 from instruments.dut.shell import ControlError, LinkLost, Outcome, Shell
-from instruments.dut.spec import Command, ConsoleSpec, DrivenSpec, Place, SshSpec
+from instruments.dut.spec import DrivenSpec
 from instruments.dut.template import SECRET, fill, fill_text, names_in, secret
 from instruments.errors import BadInput
 from instruments.files.sources import InputFile

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import serial
 
+from instruments.dut.command_spec import ConsoleSpec
 from instruments.dut.shell import ControlError, LinkLost, Outcome, Stream, as_text
-from instruments.dut.spec import ConsoleSpec
 from instruments.dut.template import secret
 
 _LOGIN = re.compile(r"(login|username): *$", re.IGNORECASE)

@@ -5,9 +5,10 @@ from typing import cast
 
 from instruments.channel import Channel
 from instruments.dut import radar_log
+from instruments.dut.command_spec import ConsoleSpec
 from instruments.dut.commander import Commander
 from instruments.dut.shell import ControlError
-from instruments.dut.spec import ConsoleSpec, ControlSpec
+from instruments.dut.spec import ControlSpec
 from instruments.dut.template import channel_values, fill, port_values
 from instruments.errors import DutError, InstrumentError
 from instruments.roles import DutAbility, Identity

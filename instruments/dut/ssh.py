@@ -9,6 +9,7 @@ from typing import Any
 
 import paramiko
 
+from instruments.dut.command_spec import SshSpec
 from instruments.dut.shell import (
     MAX_OUTPUT_BYTES,
     ControlError,
@@ -17,7 +18,6 @@ from instruments.dut.shell import (
     Stream,
     as_text,
 )
-from instruments.dut.spec import SshSpec
 from instruments.dut.template import secret
 from instruments.errors import BadInput
 from instruments.files.sources import InputFile

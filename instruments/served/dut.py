@@ -75,7 +75,7 @@ class ServedDut:
         return self._server.get("DUT:REP", replies.whole, self._serial)
 
     def stop(self) -> None:
-        self._do("STOP")
+        self._server.switch_off("DUT:STOP", self._serial)
 
     def power_cycle(self) -> None:
         self._do("CYCL")
@@ -103,4 +103,4 @@ class ServedCompanion(ServedPart):
         return self.get("COMP:PING", replies.flag, quoted(address))
 
     def stop(self) -> None:
-        self.do("COMP:STOP")
+        self.switch_off("COMP:STOP")

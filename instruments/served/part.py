@@ -45,6 +45,9 @@ class ServedPart:
     def do(self, header: str, *arguments: object) -> None:
         self.link.retrying(self.action(header, _ok, *arguments))
 
+    def switch_off(self, header: str, *arguments: object) -> None:
+        self.link.urgently(self.action(header, _ok, *arguments))
+
     def get(self, header: str, parse: Callable[[str], T], *arguments: object) -> T:
         return self.link.retrying(self.action(header, parse, *arguments))
 

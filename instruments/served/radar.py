@@ -79,4 +79,4 @@ class ServedRadar(ServedPart):
             raise SendSpoiled(f"{self.link.role}: the pulses did not leave whole ({outcome})")
 
     def off(self) -> None:
-        self.do("RAD:OFF")
+        self.switch_off("RAD:OFF")

@@ -6,21 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
 from instruments.channel import Channel
 from instruments.sim import airtime
 from instruments.sim.activity import Bursts, Transmission, clipped
-from instruments.sim.detector import Detector
-from instruments.sim.master import Master, radar_bands_hz
+from instruments.sim.master import Master
+from instruments.sim.senses import Senses
 from instruments.sim.truths import Truths
 from instruments.sim.world import Signal, World
 
 COMPANION_BELOW_DB = 30.0
 _COMPANION_CAC_S = 60.0
-# A good DUT's, at 0 dBi.
-_RADAR_THRESHOLD_DBM = -67.0
-_CARRIER_SENSE_DBM = -60.0
 
 
 @dataclass
@@ -40,9 +35,11 @@ class SimulatedStation:
         self.address = truths.mac or declared.get("mac") or _own_address(self.serial)
         self.truths = truths
         self._world = world
-        self._place = place
         self._is_client = declared.get("role") == "client"
-        self._gain_dbi = float(declared.get("antenna_gain_dbi", 0.0))
+        gain_dbi = declared.get("antenna_gain_dbi", 0.0)
+        self._senses = Senses(world, place, gain_dbi, truths)
+        # A client leaves radar to its companion, whose detector is a good one.
+        self._radar = Senses(world, place, gain_dbi, Truths()) if self._is_client else self._senses
         self._sent: list[Transmission] = []
         self._peer_channel: Channel | None = None
         self._traffic: _Traffic | None = None
@@ -145,18 +142,10 @@ class SimulatedStation:
 
     def _become_master(self, master: Master | None) -> None:
         self._master, self._closing = master, []
-        self._radar_s = self._false_radar_s = math.inf
-        if master:
-            self._draw_false_radar(master.listens_from_s)
-
-    def _draw_false_radar(self, after_s: float) -> None:
-        if self.truths.false_radar_per_min and not self._is_client:
-            wait_s = self._dice("false radar").exponential(60 / self.truths.false_radar_per_min)
-            self._false_radar_s = after_s + wait_s
-
-    def _dice(self, purpose: str) -> np.random.Generator:
-        self._world.tally(purpose, self._place)
-        return self._world.rng(purpose, self.serial, self._world.count(purpose, self._place))
+        self._radar_s = math.inf
+        self._false_radar_s = (
+            self._radar.false_radar_s(master.listens_from_s) if master else math.inf
+        )
 
     def _listen(self) -> None:
         now_s = self._catch_up()
@@ -170,41 +159,11 @@ class SimulatedStation:
                 self._hear(signal)
 
     def _senses_carrier(self) -> bool:
-        if not (channel := self._operating):
-            return False
-        threshold_dbm = self.truths.carrier_sense_dbm
-        if threshold_dbm is None:
-            threshold_dbm = _CARRIER_SENSE_DBM + self._gain_dbi
-        parts = [
-            (c - channel.width_mhz / 2, c + channel.width_mhz / 2) for c in channel.centres_mhz
-        ]
-        if self.truths.senses_primary_only:
-            parts = [(parts[0][0], parts[0][0] + 20)]
-        return any(
-            low <= signal.frequency_hz / 1e6 <= high
-            and self._world.level_at_dut_dbm(signal, self._place) > threshold_dbm
-            for signal in self._world.sending()
-            if signal.waveform is None
-            for low, high in parts
-        )
+        return self._operating is not None and self._senses.busy(self._operating)
 
     def _hear(self, signal: Signal) -> None:
-        self._heard, self._radar_s = (signal, signal.stop_s), math.inf
-        level_dbm = self._world.level_at_dut_dbm(signal, self._place)
-        if not (self._master and signal.waveform and math.isfinite(level_dbm)):
-            return
-        truths = Truths() if self._is_client else self.truths  # the companion's detector is good
-        threshold_dbm = truths.radar_threshold_dbm
-        detector = Detector(
-            radar_bands_hz(self._master.channel),
-            _RADAR_THRESHOLD_DBM + self._gain_dbi if threshold_dbm is None else threshold_dbm,
-            truths.min_pulse_us / 1e6,
-            truths.detects_chirp,
-        )
-        window_s = (self._master.listens_from_s - signal.start_s, signal.stop_s - signal.start_s)
-        end_s = detector.detect_s(signal.waveform, signal.frequency_hz, level_dbm, window_s)
-        if end_s is not None and self._dice("detection").random() < truths.detection_probability:
-            self._radar_s = min(signal.start_s + end_s, signal.stop_s)
+        self._heard = (signal, signal.stop_s)
+        self._radar_s = self._radar.radar_s(signal, self._master) if self._master else math.inf
 
     def _catch_up(self) -> float:
         self._settle(self._world.now_s)
@@ -215,7 +174,7 @@ class SimulatedStation:
             if at_s == self._radar_s:
                 self._radar_s = math.inf
             else:
-                self._draw_false_radar(at_s)
+                self._false_radar_s = self._radar.false_radar_s(at_s)
             self._on_radar(at_s)
 
     def _on_radar(self, at_s: float) -> None:

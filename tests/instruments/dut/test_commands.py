@@ -5,6 +5,7 @@ import traceback
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from paramiko import HostKeys
 
 from instruments.channel import Channel
 from instruments.dut.spec import ControlSpec
@@ -176,9 +177,11 @@ def test_ssh_comes_back_after_a_reboot(desk, ssh):
     assert ssh.logins == 3
 
 
-def test_ssh_takes_a_locked_key_and_a_known_hosts_file(desk, ssh):
+@pytest.mark.parametrize("written", [str, HostKeys.hash_host])
+def test_ssh_takes_a_locked_key_and_a_known_hosts_file(desk, ssh, written):
     ssh.user_key.write_private_key_file(str(desk.folder / "id"), password=PASSWORD)
-    entry = f"[127.0.0.1]:{ssh.port} {ssh.key.get_name()} {ssh.key.get_base64()}"
+    host = written(f"[127.0.0.1]:{ssh.port}")
+    entry = f"{host} {ssh.key.get_name()} {ssh.key.get_base64()}"
     (desk.folder / "hosts").write_text(f"# the lab\nnot a-valid key\n{entry}\n")
     keys = {"host_key": None, "password_env": None, "key_file": "id", "known_hosts": "hosts"}
     desk.dut(ssh=ssh.spec(passphrase_env="AP_PASSWORD", **keys), commands=NOTED).receive(W53)

@@ -1,0 +1,24 @@
+# An OpenWrt access point with an ath10k radio, reached over SSH on its wired port.
+# It needs the package hostapd-utils. These commands have not been tried on a radio.
+model: AP-3
+serial: "0003"
+ports: 2
+tpc: true
+rated_mw_per_mhz: {20: 8, 40: 4, 80: 2}
+control:
+  # Add `host_key: SHA256:…` unless ~/.ssh/known_hosts holds its key.
+  ssh: {host: ap.example, user: root, password_env: AP_PASSWORD}
+  timeout_s: 90
+  hostapd: {socket: /var/run/hostapd/phy0-ap0}
+  commands:
+    forget_radar: {run: reboot, disconnects: true, wait_s: 60}
+    reduce_power: iw phy phy0 set txpower limit 1400
+    full_power: iw phy phy0 set txpower auto
+    detect_only_on: echo 1 > /sys/kernel/debug/ieee80211/phy0/ath10k/dfs_block_radar_events
+    detect_only_off: echo 0 > /sys/kernel/debug/ieee80211/phy0/ath10k/dfs_block_radar_events
+    power_cycle:
+      run: curl -fsS http://pdu.example/outlet/3/cycle
+      local: true
+      wait_s: 60
+  # In detect-only mode hostapd hears of no radar, so the kernel's log is read.
+  radar_log: {follow: logread -f, pattern: DFS Radar detected}
