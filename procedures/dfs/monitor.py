@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from instruments.trace import Detector, Floats, Sweep, Trace
 from procedures.analysis.bursts import mean_dbm
 from procedures.analysis.units import to_db
+from procedures.dfs.bounds import Bounds
 from procedures.dfs.part import Part
 from procedures.dfs.standards import Load
 from procedures.probe.ranging import expected_port_dbm
@@ -29,21 +30,18 @@ _LEAST_CLEARANCE_DB = 22.0
 
 @dataclass(frozen=True, eq=False)
 class Watch:
-    """A trace, and two times on the bench's clock between which it began."""
-
     trace: Trace
-    earliest_s: float
-    latest_s: float
+    began: Bounds  # on the bench's clock
 
     @property
     def times_s(self) -> Floats:
         """The middle of each point."""
-        return (self.earliest_s + self.latest_s + self.trace.bin_s) / 2 + self.trace.times_s
+        return self.began.middle + self.trace.bin_s / 2 + self.trace.times_s
 
     @property
     def slack_s(self) -> float:
         """How far something in a point may lie from its time."""
-        return (self.latest_s - self.earliest_s + self.trace.bin_s) / 2
+        return (self.began.high - self.began.low + self.trace.bin_s) / 2
 
     def first_s(self, lit: Flags) -> float | None:
         return float(self.times_s[lit.argmax()]) if lit.any() else None
@@ -138,13 +136,10 @@ class Monitor:
         settings = self.tap.ranged(self._settings(duration_s, points, detector))
         before_s = self._rig.clock.now_s()
         self._rig.analyser.arm(settings)
-        self._armed_s = (before_s, self._rig.clock.now_s())
+        self._armed = Bounds(before_s, self._rig.clock.now_s())
 
     def collect(self) -> Watch:
-        trace = self._rig.analyser.collect()
-        before_s, after_s = self._armed_s
-        # It cannot have begun later than its own length before now.
-        return Watch(trace, before_s, max(before_s, min(after_s, self._began_by_s(trace))))
+        return Watch(self._rig.analyser.collect(), self._armed)
 
     def watch(self, duration_s: float, points: int = 1001) -> Watch:
         self.arm(duration_s, points)
@@ -152,9 +147,6 @@ class Monitor:
 
     def at_port_dbm(self, trace: Trace) -> Floats:
         return trace.levels_dbm + self.loss_db
-
-    def _began_by_s(self, trace: Trace) -> float:
-        return self._rig.clock.now_s() - trace.duration_s
 
     def _settings(self, duration_s: float, points: int, detector: Detector) -> Sweep:
         points = min(points, self._rig.analyser.abilities.max_points)

@@ -1,11 +1,13 @@
 """Detection rates, with their confidence intervals."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from procedures.method import Trial
-from procedures.results import Detail
+from procedures.results import Detail, Figure, Marker, Measurement, Series
 from procedures.uncertainty import Budget, normal
 
 _Z = 1.959964  # 95 %
@@ -40,3 +42,22 @@ class Rate:
     def details(self) -> dict[str, Detail]:
         low_pct, high_pct = self.interval_pct
         return {"hits": self.hits, "trials": self.trials, "ci_low": low_pct, "ci_high": high_pct}
+
+    def measurement(self, **details: Detail) -> Measurement:
+        """One point of a curve, which no limit judges."""
+        return self.budget.inform("detection", self.pct, "%", **self.details, **details)
+
+
+def rate_figure(
+    title: str,
+    x_label: str,
+    rates: Mapping[float, Rate],
+    needed_pct: float,
+    markers: Sequence[Marker],
+) -> Figure:
+    places = np.array(sorted(rates))
+    series = (
+        Series("Detection", places, np.array([rates[each].pct for each in places]), "points"),
+        Series(f"{needed_pct:g} %", places[[0, -1]], np.full(2, needed_pct), "limit"),
+    )
+    return Figure(title, x_label, "Detection (%)", series, tuple(markers))

@@ -7,7 +7,8 @@ from procedures.dfs.draws import Group
 from procedures.dfs.level import Level
 from procedures.dfs.options import EvidenceOptions
 from procedures.dfs.part import Part
-from procedures.dfs.source import Sent
+from procedures.dfs.player import Sent
+from procedures.dfs.rates import Rate
 from procedures.dfs.stand import Stand, restart_s
 from procedures.dfs.trials import Seen, Void, is_link_void
 from procedures.method import Trial
@@ -68,6 +69,26 @@ class Sighting:
         planned = stand.planned(group, number, key, blank=blank)
         return stand.trials.run(planned, lambda: self.prepare(group, level_dbm, blank), attempt)
 
+    def rate(
+        self,
+        signal: Signal,
+        key: str,
+        trials: int,
+        *,
+        level_dbm: float | None = None,
+        centre_mhz: float | None = None,
+        needed: int = 0,
+    ) -> Rate:
+        """One point of a curve, after a blank. It ends early once `needed` is out of reach."""
+        done: list[Trial] = []
+        for number, group in enumerate(self._stand.groups(signal, key, centre_mhz), 1):
+            if number == 1:
+                self.trial(group, number, key, level_dbm=level_dbm, blank=True)
+            done.append(self.trial(group, number, key, level_dbm=level_dbm))
+            if number == trials or Rate.of(done).hits + trials - number < needed:
+                break
+        return Rate.of(done)
+
     def prepare(self, group: Group, level_dbm: float | None = None, blank: bool = False) -> None:
         stand, clock = self._stand, self._stand.rig.clock
         stand.level(group.signal, group.centre_mhz, level_dbm)
@@ -82,19 +103,19 @@ class Sighting:
     def make_ready(self, group: Group, level: Level, *, blank: bool = False) -> None:
         """Load the source, and then see traffic, as late as can be."""
         stand = self._stand
-        stand.source.load(level, () if blank else group.pulses)
+        stand.load(group, level, blank=blank)
         if shortfall := stand.traffic.shortfall(stand.part.load(group.signal)):
             raise Void(shortfall)
 
     def fire(self, group: Group) -> Sent:
-        sent = self._stand.source.fire()
+        sent = self._stand.source.player.fire()
         self._next_group_s = sent.called_s + self._stand.part.standard.spacing_of_s(group.signal.id)
         return sent
 
     def has_left(self, sent: Sent) -> bool:
         """Whether the DUT is silent once its time to move is over, beacons and all."""
         stand, clock = self._stand, self._stand.rig.clock
-        clock.sleep(max(0.0, sent.latest_end_s + stand.part.standard.move.s - clock.now_s()))
+        clock.sleep(max(0.0, sent.end.high + stand.part.standard.move.s - clock.now_s()))
         for _ in range(_MOST_LOOKS):  # a late move is for the timing test to fail
             own = stand.monitor.own(stand.monitor.look(LOOK_S))
             if not own.any():
@@ -139,7 +160,7 @@ class Sighting:
     def _blank(self, group: Group, level: Level) -> Seen:
         self.make_ready(group, level, blank=True)
         stray = self._stray_reports()
-        detected = self._detected(self._stand.source.fire())
+        detected = self._detected(self._stand.source.player.fire())
         return Seen("false-alarm" if detected or stray else "blank")
 
     def _stray_reports(self) -> int:

@@ -1,18 +1,15 @@
-"""The radar source: its sample rate, its levels, and sending a group of pulses."""
+"""The radar source: what it can send, at which sample rate, and the levels that were set."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from itertools import groupby
+from dataclasses import replace
 
-from instruments.errors import BadInput, SendSpoiled
-from instruments.roles import SourceAbilities, Tuning
+from instruments.errors import BadInput
+from instruments.roles import SourceAbilities
 from procedures.dfs.level import Level, check_reach, closed_loop, set_level
 from procedures.dfs.part import Part
-from procedures.radar.draw import Pulse
+from procedures.dfs.player import Player, despite_spoils
 from procedures.radar.fit import band_range_hz
 from procedures.radar.signal import Signal
-from procedures.radar.synthesis import synthesise
 from procedures.results import CannotTell
 from procedures.rig import Rig
 
@@ -20,8 +17,6 @@ _USUAL_RATE_HZ = 20e6
 _RATE_STEP_HZ = 10e6  # a multiple makes every width of the tables a whole number of samples
 _OVERSAMPLING = 1.25
 _LEVEL_HOLDS_HZ = 5e6  # on each side of where it was set
-_BLANK_US = 30e3
-_BURST_GAP_US = 20e3  # a longer gap is waited out, where the source's memory is limited
 
 
 def choose_rate_hz(abilities: SourceAbilities, signal: Signal, channel_hz: float = 20e6) -> float:
@@ -32,22 +27,12 @@ def choose_rate_hz(abilities: SourceAbilities, signal: Signal, channel_hz: float
     return min(rate_hz, abilities.max_rate_hz)
 
 
-@dataclass(frozen=True)
-class Sent:
-    """When a group left, on the bench's clock. A source tells its end only between two times."""
-
-    pulses: Sequence[Pulse]
-    called_s: float
-    earliest_end_s: float
-    latest_end_s: float
-
-
 class Source:
     def __init__(self, rig: Rig, part: Part) -> None:
         self._rig = rig
         self._part = part
         self._levels: list[tuple[float, float, Level]] = []  # with the rate and level asked for
-        self._applied: tuple[Tuning, float | None] | None = None
+        self.player = Player(rig)
 
     def rate_hz(self, signal: Signal) -> float:
         rig = self._rig
@@ -94,66 +79,16 @@ class Source:
 
     def new_level(self, signal: Signal, centre_mhz: float, level_dbm: float) -> Level:
         """The DUT and the companion must be silent."""
-        part, rate_hz, self._applied = self._part, self.rate_hz(signal), None
+        part, rate_hz = self._part, self.rate_hz(signal)
+        self.player.forget_tuning()
         clear_hz = part.channel.width_hz + 2 * abs(centre_mhz - part.channel.centre_mhz) * 1e6
         try:
-            level = set_level(
-                self._rig, centre_mhz * 1e6, rate_hz, level_dbm, clear_hz, part.options.port
+            level = despite_spoils(
+                lambda: set_level(
+                    self._rig, centre_mhz * 1e6, rate_hz, level_dbm, clear_hz, part.options.port
+                )
             )
         except BadInput as error:
             raise CannotTell(error.message) from error
         self._levels.append((rate_hz, level_dbm, level))
         return level
-
-    def load(self, level: Level, pulses: Sequence[Pulse], least_us: float = _BLANK_US) -> None:
-        """Do the slow work, so that `fire` starts at once. No pulses make a blank."""
-        rig, wanted = self._rig, (level.tuning, level.attenuation_db)
-        if self._applied != wanted:
-            self._applied = None
-            if level.attenuation_db is not None:
-                rig.attenuator.set_db(level.attenuation_db)
-            rig.radar.tune(level.tuning)
-        self._applied = None  # until the send is known to have gone well
-        self._level, self._pulses = level, pulses
-        self._pieces = self._split(pulses) if pulses else [pulses]
-        self._load_piece(self._pieces[0], 0.0 if pulses else least_us)
-
-    def fire(self) -> Sent:
-        rig, origin_us = self._rig, self._origin_us(self._pieces[0])
-        called_s = fired_s = rig.clock.now_s()
-        rig.radar.fire()
-        for piece in self._pieces[1:]:
-            self._load_piece(piece)
-            due_s = called_s + (piece[0].start_us - origin_us) / 1e6
-            rig.clock.sleep(max(0.0, due_s - rig.clock.now_s()))
-            fired_s = rig.clock.now_s()
-            if fired_s - due_s > self._pulses[-1].end_us / 1e6 / len(self._pieces):
-                raise SendSpoiled(
-                    f"a burst left {fired_s - due_s:.2f} s late: uploads are too slow"
-                )
-            rig.radar.fire()
-        last = self._pieces[-1]
-        length_s = (last[-1].end_us - self._origin_us(last)) / 1e6 if last else 0.0
-        self._applied = (self._level.tuning, self._level.attenuation_db)
-        return Sent(last, called_s, fired_s + length_s, max(fired_s + length_s, rig.clock.now_s()))
-
-    def _split(self, pulses: Sequence[Pulse]) -> list[Sequence[Pulse]]:
-        """A generator cannot hold 12 s of samples, so it gets a long train burst by burst."""
-        if self._rig.radar.abilities.max_samples is None or pulses[-1].end_us < 1e6:
-            return [pulses]
-        piece, numbered = 0, []
-        for before, pulse in zip((pulses[0], *pulses), pulses, strict=False):
-            piece += pulse.start_us - before.end_us > _BURST_GAP_US
-            numbered.append((piece, pulse))
-        return [[each for _, each in run] for _, run in groupby(numbered, lambda each: each[0])]
-
-    def _origin_us(self, piece: Sequence[Pulse]) -> float:
-        """A generator is spared the zeros before a piece's first pulse."""
-        streams = self._rig.radar.abilities.max_samples is None
-        return 0.0 if streams or not piece else piece[0].start_us
-
-    def _load_piece(self, piece: Sequence[Pulse], least_us: float = 0.0) -> None:
-        if origin_us := self._origin_us(piece):
-            piece = [replace(each, start_us=each.start_us - origin_us) for each in piece]
-        level = self._level
-        self._rig.radar.load(synthesise(piece, level.tuning.rate_hz, least_us, level.magnitude))

@@ -6,12 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from instruments.errors import SendSpoiled
 from instruments.trace import Sweep, Trace
 from procedures.analysis.bursts import find_bursts
 from procedures.analysis.units import to_db
 from procedures.dfs.level import Level
-from procedures.dfs.source import Source
+from procedures.dfs.player import Player, despite_spoils
 from procedures.probe.ranging import ranged
 from procedures.radar.draw import Pulse
 from procedures.results import CannotTell, Note
@@ -27,11 +26,10 @@ _WIDTH_SLACK = 0.1
 _STRAY_UNDER_DB = 20.0
 _STRAY_RBW_HZ = 300e3
 _IMAGE_OFFSET_MHZ = 3.0
-_MOST_SENDS = 5
 
 
 def check_source(
-    rig: Rig, source: Source, level: Level, narrowest_us: float, *, off_centre: bool
+    rig: Rig, player: Player, level: Level, narrowest_us: float, *, off_centre: bool
 ) -> Note:
     """Raises `CannotTell` where the pulses are wrong, or something else comes with them."""
     if level.monitor_dbm is None:
@@ -39,7 +37,7 @@ def check_source(
             "The radar pulses were not checked on the analyser: the bench has no 'radar_monitor' "
             "path to a calibrated one."
         )
-    check = _Check(rig, source, level, level.monitor_dbm)
+    check = _Check(rig, player, level, level.monitor_dbm)
     found = [check.pulses(narrowest_us), check.stray("LO leakage", (), 0.0)]
     if off_centre:
         tone = [Pulse(n * _PAIR_US, 100.0, 0.0, _IMAGE_OFFSET_MHZ) for n in range(_PAIRS)]
@@ -53,9 +51,9 @@ def pulse_response_db(width_us: float, rbw_hz: float) -> float:
 
 
 class _Check:
-    def __init__(self, rig: Rig, source: Source, level: Level, flat_top_dbm: float) -> None:
+    def __init__(self, rig: Rig, player: Player, level: Level, flat_top_dbm: float) -> None:
         self._rig = rig
-        self._source = source
+        self._player = player
         self._level = level
         self._flat_top_dbm = flat_top_dbm
 
@@ -115,24 +113,18 @@ class _Check:
         )
         settings = ranged(analyser, settings, self._flat_top_dbm)
         noise_dbm = float(analyser.sweep(replace(settings, points=101)).levels_dbm.max())
-        for left in reversed(range(_MOST_SENDS)):
-            try:
-                self._source.load(self._level, pulses)
-                armed_s = self._rig.clock.now_s()
-                analyser.arm(settings)
-                try:
-                    sent = self._source.fire()
-                finally:
-                    trace = analyser.collect()
-            except SendSpoiled:
-                if not left:
-                    raise
-                continue
-            # Where a slow bus let the sweep end first, watch for longer.
-            if sent.latest_end_s - armed_s <= trace.duration_s:
-                break
-            settings = replace(settings, sweep_time_s=1.5 * (sent.latest_end_s - armed_s))
+        trace, took_s = despite_spoils(lambda: self._send(pulses, settings))
+        if took_s > trace.duration_s:  # a slow bus let the sweep end first
+            longer = replace(settings, sweep_time_s=1.5 * took_s)
+            trace, _ = despite_spoils(lambda: self._send(pulses, longer))
         return trace, noise_dbm
+
+    def _send(self, pulses: Sequence[Pulse], settings: Sweep) -> tuple[Trace, float]:
+        self._player.load(self._level, pulses)
+        armed_s = self._rig.clock.now_s()
+        self._rig.analyser.arm(settings)
+        sent = self._player.fire()
+        return self._rig.analyser.collect(), sent.end.high - armed_s
 
 
 def _faulty(cause: str) -> CannotTell:

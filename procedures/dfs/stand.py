@@ -66,7 +66,8 @@ class Stand:
             )
             narrowest_us = min(each.width_us.min for each in sent)
             off_centre = any(each.hops for each in sent)
-            yield check_source(self.rig, self.source, level, narrowest_us, off_centre=off_centre)
+            player = self.source.player
+            yield check_source(self.rig, player, level, narrowest_us, off_centre=off_centre)
 
     def level(self, signal: Signal, centre_mhz: float, level_dbm: float | None = None) -> Level:
         """Setting a new one stops the link, since the DUT would drown the carrier."""
@@ -75,6 +76,10 @@ class Stand:
             return known
         self.silence()
         return self.source.new_level(signal, centre_mhz, level_dbm)
+
+    def load(self, group: Group, level: Level, *, blank: bool = False) -> None:
+        pulses = () if blank else group.pulses
+        self.source.player.load(level, pulses, in_bursts=group.signal.bursts is not None)
 
     def silence(self) -> None:
         if self.traffic.started:
@@ -90,9 +95,11 @@ class Stand:
         parameters = {"blank": True} if blank else group.parameters
         return Trial(group.signal.id, number, group.drawn.seed, "void", None, parameters, name)
 
-    def doubts(self, signal: Signal, trials: Iterable[Trial]) -> Doubts:
+    def doubts(self, signal: Signal, trials: Iterable[Trial], *, timing: bool = False) -> Doubts:
+        """A timing test is held to the plan's level, since it does not judge sensitivity."""
         sent = [each.parameters for each in trials]
-        required_dbm, band_mhz = self.part.required_dbm, self._bandwidth_hz(signal) / 1e6
+        required_dbm = self.part.level_dbm if timing else self.part.required_dbm
+        band_mhz = self._bandwidth_hz(signal) / 1e6
         levels_dbm = [float(each["level_dbm"] or 0) for each in sent]
         of_pass = of_fail = None
         narrowed = band_mhz * 1e6 < band_range_hz(signal)[1]
@@ -162,6 +169,10 @@ def preflight(
                 next(groups(part, signal, source.bandwidth_hz(signal)))
 
     return refuse_what_cannot_be_sent
+
+
+def one_signal(part: Part) -> list[Signal]:
+    return [part.signal(part.case.options.signal)]
 
 
 def restart_s(part: Part) -> float:

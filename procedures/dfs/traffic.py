@@ -1,11 +1,12 @@
 """The link between the DUT and its companion, and the load on it."""
 
+from instruments.errors import InstrumentError
 from procedures.dfs.monitor import AirTime, Monitor
 from procedures.dfs.part import Part
 from procedures.dfs.standards import Load
 from procedures.method import Journal
 from procedures.probe.link import LINK_WAIT_S, await_traffic
-from procedures.results import CannotTell, Measurement
+from procedures.results import CannotTell, Measurement, NotMeasured
 from procedures.rig import Rig
 from procedures.uncertainty import rectangular
 
@@ -27,12 +28,14 @@ class Traffic:
         self._journal = journal
         self._carrying: Load | None = None
         self._start_up_s: float | None = None
+        self._unproven_mbps: float | None = None  # offered on a link not yet seen to be up
         self.started = False  # since the last stop
 
     def stop(self) -> None:
         self._carrying = None
         self._rig.dut.stop()
-        self._rig.companion.stop()
+        if self._rig.has("companion"):
+            self._rig.companion.stop()
         self.started = False
 
     def lose(self) -> None:
@@ -63,7 +66,11 @@ class Traffic:
         for _ in range(_MOST_LOOKS):
             best_pct = max(best_pct, self._monitor.air_time(_LOOK_S).pct(load))
             if best_pct >= load.pct:
+                self._unproven_mbps = None
                 return None
+        if self._unproven_mbps is not None:
+            self._await(self._unproven_mbps)
+            return self.shortfall(load)
         return f"the load fell to {best_pct:.0f} % before the first pulse, and {load} is needed"
 
     def measurement(self, load: Load) -> Measurement:
@@ -86,10 +93,29 @@ class Traffic:
         self.started = True
         rig.dut.operate(channel)
         rig.companion.join(channel)
-        began_s = rig.clock.now_s()
-        rig.clock.sleep(self._start_up_s or self._part.standard.cac.s)
-        await_traffic(self._monitor.tap, channel, rate_mbps, LINK_WAIT_S + self._part.check_s)
-        self._start_up_s = self._start_up_s or rig.clock.now_s() - began_s
+        if self._start_up_s is None:
+            began_s = rig.clock.now_s()
+            rig.clock.sleep(self._part.standard.cac.s)
+            self._await(rate_mbps)
+            self._start_up_s = rig.clock.now_s() - began_s
+            return
+        # It should be up in the time that it took before. The look before the trial will show.
+        rig.clock.sleep(self._start_up_s)
+        self._unproven_mbps = rate_mbps
+        try:
+            rig.companion.start_traffic(rate_mbps)
+        except InstrumentError:
+            self._await(rate_mbps)
+
+    def _await(self, rate_mbps: float) -> None:
+        self._unproven_mbps = None
+        wait_s = LINK_WAIT_S + self._part.check_s
+        try:
+            await_traffic(self._monitor.tap, self._part.case.channel, rate_mbps, wait_s)
+        except NotMeasured as error:
+            if self._start_up_s is None:
+                raise
+            raise CannotTell(f"the traffic did not come back: {error}") from error
 
     def _offer(self, rate_mbps: float) -> None:
         self._rig.companion.start_traffic(rate_mbps)
@@ -102,6 +128,8 @@ class Traffic:
 
     def _adjust(self, load: Load) -> dict[str, float | None]:
         """Scale the offered rate until the air time is a little over the standard's."""
+        if self._unproven_mbps is not None:
+            self._await(self._unproven_mbps)
         self._rig.clock.mark(f"{self._part.case.seed} {self._key(load)}")
         data_rate_mbps = self._rig.companion.data_rate_mbps()
         rate_mbps = self._guess_mbps(load, data_rate_mbps)

@@ -1,0 +1,122 @@
+"""The channel availability check: the DUT listens for long enough before it starts.
+
+Booting can hide a short check, so radar is also sent where a whole check would have to begin.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+from procedures.dfs import stand as common
+from procedures.dfs.bounds import Bounds
+from procedures.dfs.options import OneSignalOptions
+from procedures.dfs.part import Part, parts_of
+from procedures.dfs.stand import Stand
+from procedures.dfs.start_up import WATCH_AFTER_S, Moment, StartUps
+from procedures.method import Case, Journal, Method, Trial
+from procedures.radar.signal import Signal
+from procedures.results import Doubt, Finding, Limit, Measurement, Note, Verdict, judged
+from procedures.rig import Rig
+
+_STEADY_S = 0.5
+_PLACES = {"start": "at the start of", "end": "at the end of", "middle": "during"}
+
+
+def measure(case: Case[OneSignalOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
+    for stand in common.stands(case, rig, journal):
+        yield from stand.set_up(_signals(stand.part))
+        yield from _measure_part(stand)
+
+
+def _measure_part(stand: Stand) -> Iterator[Finding]:
+    start_ups, probes = StartUps(stand), _probes(stand.part)
+    first = start_ups.undisturbed(1)
+    timed = _judge_time(stand, first)
+    yield timed
+    yield from stand.trials.findings(first)
+    if timed.verdict is Verdict.FAIL:
+        return
+    for number, (signal, moment) in enumerate(probes, 2):
+        trial = start_ups.with_radar(number, next(stand.groups(signal, moment)), moment)
+        yield _judge_radar(stand, signal, trial, moment)
+        yield from stand.trials.findings(trial)
+    # A DUT that has stopped starting at all would have passed every trial above.
+    last = start_ups.undisturbed(len(probes) + 2)
+    if last.outcome != "blank":
+        yield Doubt("the DUT did not start again without radar, so its silence proves nothing")
+        return
+    again = _judge_time(stand, last)
+    if timed.verdict is Verdict.PASS and again.verdict is not Verdict.PASS:
+        yield again
+    if abs(again.value - timed.value) > _STEADY_S:
+        yield Note(
+            f"The DUT started after {timed.value:.1f} s once and after {again.value:.1f} s later, "
+            "so the group at the start of the check is placed only that exactly."
+        )
+
+
+def _probes(part: Part) -> list[tuple[Signal, Moment]]:
+    (timing,) = common.one_signal(part)
+    weather = part.standard.weather_band(part.channel)
+    each_once = weather.cac_signals if weather else part.rules.cac_signals
+    probes: list[tuple[Signal, Moment]] = [(timing, "start"), (timing, "end")]
+    return probes + [(part.signal(name), "middle") for name in each_once]
+
+
+def _signals(part: Part) -> list[Signal]:
+    return [signal for signal, _ in _probes(part)]
+
+
+def _judge_time(stand: Stand, trial: Trial) -> Measurement:
+    part, found = stand.part, trial.parameters
+    return Bounds(float(found["earliest_s"] or 0), float(found["latest_s"] or 0)).judge(
+        "cac",
+        Limit("s", low=part.check_s, clause=part.standard.cac.clause),
+        stand.rig.accuracy,
+        advice="the bench cannot place the DUT's start more exactly",
+        **part.details,
+    )
+
+
+def _judge_radar(stand: Stand, signal: Signal, trial: Trial, moment: Moment) -> Measurement:
+    part, hit = stand.part, trial.outcome == "hit"
+    found = judged(
+        "cac_detection",
+        100.0 * hit,
+        Limit("%", low=100, clause=part.standard.cac.clause),
+        doubt=trial.reason if hit and trial.reason else stand.doubts(signal, [trial]).of(hit),
+        signal=signal.id,
+        moment=moment,
+        sent_at_s=trial.parameters["sent_at_s"],
+        **part.details,
+    )
+    if found.verdict is not Verdict.FAIL:
+        return found
+    return replace(found, reason=f"{signal.id} {_PLACES[moment]} the check: {trial.reason}")
+
+
+def _exemption(case: Case[OneSignalOptions]) -> str | None:
+    client = "a client leaves the check to its master" if case.device.role == "client" else None
+    return common.exemption(case) or client
+
+
+def _expected_s(case: Case[OneSignalOptions]) -> float:
+    def part_s(part: Part) -> float:
+        start_s = common.restart_s(part)
+        sent_s = {"start": 0.0, "middle": start_s / 2, "end": start_s}
+        watched_s = (max(sent_s[moment] + WATCH_AFTER_S, start_s) for _, moment in _probes(part))
+        return 2 * start_s + sum(watched_s)
+
+    return sum(map(part_s, parts_of(case)))
+
+
+METHOD = Method(
+    "dfs-cac",
+    common.clause,
+    OneSignalOptions,
+    measure,
+    _expected_s,
+    exemption=_exemption,
+    needs=partial(common.needs, companion=False),
+    preflight=common.preflight(_signals),
+)

@@ -1,0 +1,46 @@
+"""What the timing tests share: send radar under load until the DUT leaves."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+from procedures.dfs import stand as common
+from procedures.dfs.draws import Group
+from procedures.dfs.sighting import Sighting
+from procedures.dfs.stand import Stand
+from procedures.dfs.trials import Seen
+from procedures.results import CannotTell, Finding, Measurement, Verdict
+
+MOST_GROUPS = 8  # a DUT that detects 60 % misses them all once in 1,500 runs
+
+# It gets the trial's group, and why its level could not give a pass.
+Attempt = Callable[[Sighting, Group, str | None], Seen]
+
+
+def until_it_leaves(stand: Stand, attempt: Attempt) -> Iterator[Finding]:
+    """Yield the findings of the first hit. A miss keeps the value that shows the DUT stayed."""
+    (signal,) = common.one_signal(stand.part)
+    yield from stand.set_up([signal])
+    sighting, trials = Sighting(stand), []
+    for number, group in enumerate(stand.groups(signal), 1):
+        level = stand.level(signal, group.centre_mhz)
+        planned = stand.planned(group, number)
+        planned = replace(planned, parameters={**planned.parameters, "level_dbm": level.level_dbm})
+        doubt = stand.doubts(signal, [planned], timing=True).of_pass
+        prepare, run = partial(sighting.prepare, group), partial(attempt, sighting, group, doubt)
+        trials.append(stand.trials.run(planned, prepare, run))
+        if trials[-1].outcome == "hit" or number == MOST_GROUPS:
+            break
+    yield stand.traffic.measurement(stand.part.load(signal))
+    findings = stand.trials.findings(trials[-1])
+    if trials[-1].outcome == "hit":
+        yield from findings
+        return
+    stayed = f"the DUT stayed on the channel after each of {MOST_GROUPS} groups of {signal.id}"
+    if stand.part.case.device.role == "client":
+        raise CannotTell(f"{stayed}: its master may not have detected them, so raise level_dbm")
+    doubt = stand.doubts(signal, trials).of_fail
+    verdict = Verdict.INCONCLUSIVE if doubt else Verdict.FAIL
+    for each in findings:
+        judged = isinstance(each, Measurement)
+        yield replace(each, verdict=verdict, reason=doubt or stayed) if judged else each

@@ -1,0 +1,105 @@
+"""Non-occupancy: once it has left, the DUT keeps off the channel."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from procedures.dfs import stand as common
+from procedures.dfs.bounds import Bounds
+from procedures.dfs.departure import until_it_leaves
+from procedures.dfs.draws import Group
+from procedures.dfs.monitor import Watch
+from procedures.dfs.options import OneSignalOptions
+from procedures.dfs.part import parts_of
+from procedures.dfs.player import Sent
+from procedures.dfs.sighting import Sighting
+from procedures.dfs.stand import Stand
+from procedures.dfs.time_line import time_line
+from procedures.dfs.trials import Seen
+from procedures.method import Case, Journal, Method
+from procedures.results import Doubt, Finding, Limit, Marker, Measurement, judged
+from procedures.rig import Rig
+
+_SWEEP_S = 120.0
+_BEYOND_S = 30.0  # so that a return just after the limit is timed
+_MOST_UNWATCHED_PCT = 2.0
+
+
+def measure(case: Case[OneSignalOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
+    for stand in common.stands(case, rig, journal):
+        yield from until_it_leaves(stand, partial(_attempt, stand))
+
+
+def _attempt(stand: Stand, sighting: Sighting, group: Group, doubt: str | None) -> Seen:
+    part, rule = stand.part, stand.part.standard.non_occupancy
+    limit = Limit("s", low=rule.s, clause=rule.clause)
+    sighting.make_ready(group, stand.level(group.signal, group.centre_mhz))
+    sent = sighting.fire(group)
+    if not sighting.has_left(sent):
+        return Seen("miss", findings=[judged("quiet", 0.0, limit, **part.details)])
+    watches = _watch(stand, sent.end.high + rule.s + _BEYOND_S)
+    quiet = _quiet_s(stand, watches, sent).judge(
+        "quiet",
+        limit,
+        stand.rig.accuracy,
+        advice="a weak signal that is not the DUT's may be left out with ignore_below_db",
+        doubt_of_pass=doubt,
+        came_back=bool(stand.monitor.own(watches[-1].trace).any()),
+        **part.details,
+    )
+    figure = time_line(
+        f"Non-occupancy in {part.label}",
+        stand.monitor,
+        watches,
+        sent.end.middle,
+        [Marker("Radar", 0.0), Marker("Non-occupancy", rule.s)],
+    )
+    return Seen("hit", findings=[quiet, *_unwatched(stand, watches), figure])
+
+
+def _watch(stand: Stand, until_s: float) -> list[Watch]:
+    """Sweep after sweep, until the time is over or the DUT is back."""
+    watches: list[Watch] = []
+    while (left_s := round(until_s - stand.rig.clock.now_s())) >= 1 or not watches:
+        watches.append(stand.monitor.watch(min(_SWEEP_S, max(left_s, 1))))
+        if stand.monitor.own(watches[-1].trace).any():
+            break
+    return watches
+
+
+def _quiet_s(stand: Stand, watches: list[Watch], sent: Sent) -> Bounds:
+    """At least until anything was heard; at most until the DUT surely was, or the watch ended."""
+    monitor, last = stand.monitor, watches[-1]
+    own_s = last.first_s(monitor.own(last.trace))
+    high_s = (float(last.times_s[-1]) if own_s is None else own_s) + last.slack_s
+    low_s = high_s - 2 * last.slack_s
+    for each in watches:
+        if (heard_s := each.first_s(monitor.heard(each.trace))) is not None:
+            low_s = min(low_s, heard_s - each.slack_s)
+    return Bounds(low_s, high_s) - sent.end
+
+
+def _unwatched(stand: Stand, watches: list[Watch]) -> Iterator[Finding]:
+    whole_s = watches[-1].began.middle + watches[-1].trace.duration_s - watches[0].began.middle
+    pct = round(max(0.0, 100 - 100 * sum(each.trace.duration_s for each in watches) / whole_s), 4)
+    yield Measurement("unwatched", pct, "%", details={"sweeps": len(watches), **stand.part.details})
+    if pct > _MOST_UNWATCHED_PCT:
+        yield Doubt(f"the analyser was between sweeps for {pct:.1f} % of the non-occupancy period")
+
+
+def _expected_s(case: Case[OneSignalOptions]) -> float:
+    return sum(
+        common.restart_s(part) + part.standard.non_occupancy.s + _BEYOND_S
+        for part in parts_of(case)
+    )
+
+
+METHOD = Method(
+    "dfs-non-occupancy",
+    common.clause,
+    OneSignalOptions,
+    measure,
+    _expected_s,
+    exemption=common.exemption,
+    needs=common.needs,
+    preflight=common.preflight(common.one_signal),
+)
