@@ -43,6 +43,10 @@ class Cabling:
         """A plan that needs one hook-up only is taken to be plugged in already."""
         self._plugged = hook_up
 
+    def is_by_hand(self, route: Route | None) -> bool:
+        wanted = hook_up(self._spec, route) if route else None
+        return wanted is not None and wanted.path != "switch"
+
     def select(self, route: Route) -> None:
         table = self._spec.instruments.switch
         if self._switch and table and table.reaches(route):

@@ -1,6 +1,7 @@
 """The PDF report, set by Typst. Users' text reaches it only as JSON strings, never as markup."""
 
 import json
+import re
 import tempfile
 from dataclasses import asdict
 from importlib import resources
@@ -28,16 +29,21 @@ _LABELS = (
     "Signature",
     "Date",
 )
-# The report's clauses are lettered in katakana, which alone should not call for a Japanese font.
-_CLAUSE_LETTERS = dict(
-    zip(
-        "アイウエオカキクケコ", ("a", "i", "u", "e", "o", "ka", "ki", "ku", "ke", "ko"), strict=True
-    )
+# Clauses are lettered and numbered in Japanese, which alone should not call for a Japanese font.
+_CLAUSE_SIGNS = str.maketrans(
+    dict(zip("アイウエオカキク", ("a", "i", "u", "e", "o", "ka", "ki", "ku"), strict=True))
+    | dict(zip("一二三四五六七八九", "123456789", strict=True))
 )
 
 
+def _romanised(text: str) -> str:
+    return re.sub("別表第(.)号", r"Sch. \1", text).translate(_CLAUSE_SIGNS)
+
+
 def write_pdf(run: RunReader, path: Path, language: str) -> None:
-    translate = translator(language)
+    installed = fonts.installed_fonts()
+    lacks_japanese = bool(fonts.cover("ア", installed)[1])
+    translate = _romanised if language == "en" and lacks_japanese else translator(language)
     document = {
         "language": language,
         "labels": {label: translate(label) for label in _LABELS},
@@ -45,11 +51,9 @@ def write_pdf(run: RunReader, path: Path, language: str) -> None:
         "steps": list(map(asdict, step_views(run, translate))),
     }
     text = json.dumps(_cleaned(document), ensure_ascii=False)
-    installed = fonts.installed_fonts()
     families, missing = fonts.cover(text, installed)
-    if missing - _CLAUSE_LETTERS.keys():
+    if missing:
         raise fonts.no_font_for(missing)
-    text = text.translate({ord(each): _CLAUSE_LETTERS[each] for each in missing})
     with tempfile.TemporaryDirectory() as folder:
         template = resources.files("bench.report") / "templates" / "report.typ"
         source = Path(folder, "report.typ")

@@ -1,6 +1,6 @@
 """One step in a report: its values, budgets, plots, settings and trials."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from bench.report import plot, wording
@@ -9,6 +9,7 @@ from bench.report.tables import (
     VALUE_HEADINGS,
     Cell,
     Table,
+    details_text,
     key_label,
     quantity,
     table,
@@ -88,7 +89,7 @@ def _facts(step: StepRecord, translate: Translate) -> str:
 def _values(measurements: Sequence[Measurement], translate: Translate) -> list[Table]:
     rows = (
         [
-            Cell(quantity(each, translate)),
+            Cell(quantity(each, translate), aside=details_text(each, translate, naming=False)),
             *value_cells(each, translate),
             verdict_cell(each.verdict, translate) if each.verdict else Cell(""),
         ]
@@ -158,24 +159,44 @@ def _trials(trials: Sequence[Trial], translate: Translate) -> Iterator[Table]:
     for trial in trials:
         by_signal.setdefault(trial.signal, []).append(trial)
     for signal, own in by_signal.items():
-        names = list(dict.fromkeys(name for each in own for name in each.parameters))
+        drawn = [{"part": each.group, **each.parameters} for each in own]
+        shared = _shared(drawn) if len(own) > 1 else {}
+        # The outcome already says which trials are blank.
+        names = list(
+            dict.fromkeys(name for each in drawn for name in each if name not in (*shared, "blank"))
+        )
         rows = (
             [
-                Cell(translate(each.group)),
-                Cell(str(each.number), "number"),
-                Cell(translate(each.outcome), each.outcome),
-                *(Cell(_parameter(each.parameters.get(name)), "number") for name in names),
-                Cell(str(each.seed), "number"),
-                Cell(translate(each.reason or "")),
+                Cell(str(trial.number), "number"),
+                Cell(translate(trial.outcome), trial.outcome),
+                *(Cell(translate(_parameter(values.get(name))), "number") for name in names),
+                Cell(str(trial.seed) if values.get("blank") is not True else "", "number"),
+                Cell(translate(trial.reason or "")),
             ]
-            for each in own
+            for trial, values in zip(own, drawn, strict=True)
         )
         headings = (
-            "Part",
             "Trial",
             "Outcome",
             *(key_label(name, translate) for name in names),
             "Seed",
             "Reason",
         )
-        yield from table(translate, f"Trials of {signal}", headings, rows, folded=True)
+        facts = (
+            f"{key_label(name, translate)} {translate(_parameter(value))}"
+            for name, value in shared.items()
+        )
+        footer = f"{translate('In every trial')}: {', '.join(facts)}" if shared else ""
+        yield from table(
+            translate, f"Trials of {signal}", headings, rows, footer=footer, folded=True
+        )
+
+
+def _shared(drawn: Sequence[Mapping[str, Detail]]) -> dict[str, Detail]:
+    """The parameters that are the same in every trial with pulses, which need no column."""
+    first, *others = [each for each in drawn if not each.get("blank")] or [{}]
+    return {
+        name: value
+        for name, value in first.items()
+        if all(each.get(name) == value for each in others)
+    }

@@ -13,6 +13,7 @@ class Cell:
     text: str
     kind: str = ""  # `number`, `code`, or a verdict's word
     step: int | None = None  # the step that it links to
+    aside: str = ""  # a second, quieter line
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ def table(
     rows: Iterable[Sequence[object]],
     *,
     left_out: int = 0,
+    footer: str = "",
     folded: bool = False,
 ) -> list[Table]:
     """One table less its empty columns, or none where it has no rows."""
@@ -43,7 +45,7 @@ def table(
             translate(title),
             [translate(headings[index]) for index in used if headings],
             [[row[index] for index in used] for row in cells],
-            translate(f"and {left_out} more") if left_out > 0 else "",
+            "… " + translate(f"and {left_out} more") if left_out > 0 else footer,
             folded,
         )
     ]
@@ -74,11 +76,13 @@ def value_cells(measurement: Measurement | None, translate: Translate) -> list[C
     return [Cell(text, "number") for text in texts]
 
 
+def details_text(measurement: Measurement, translate: Translate, *, naming: bool) -> str:
+    pairs = wording.details(measurement, naming=naming)
+    return ", ".join(f"{translate(label)} {translate(text)}".strip() for label, text in pairs)
+
+
 def quantity(measurement: Measurement, translate: Translate) -> str:
     """Its name, and where it was found."""
-    places = [
-        f"{translate(label)} {translate(text)}".strip()
-        for label, text in wording.details(measurement)
-    ]
     name = translate(measurement.name.replace("_", " "))
-    return f"{name} ({', '.join(places)})" if places else name
+    where = details_text(measurement, translate, naming=True)
+    return f"{name} ({where})" if where else name

@@ -8,15 +8,10 @@ from procedures.results import Limit, Measurement
 
 _POWER_UNITS = ("mW/MHz", "mW", "uW/MHz", "nW")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-_DETAIL_FORMS = {
-    "at_mhz": "{:.7g} MHz",
-    "offset_mhz": "{:+g} MHz",
-    "centre_mhz": "{:g} MHz",
-    "frequency_mhz": "{:.10g} MHz",
-    "segment_mhz": "{:g} MHz",
-    "at_deg": "{:g}°",
-    "signal": "{}",
-}
+# Each with whether its label is shown.
+_NAMING_DETAILS = dict.fromkeys(("port", "hits"), True) | dict.fromkeys(
+    ("at_mhz", "offset_mhz", "centre_mhz", "segment_mhz", "at_deg", "signal", "polarisation"), False
+)
 
 
 _KEY_UNITS = {
@@ -26,7 +21,11 @@ _KEY_UNITS = {
         each.lower(): each
         for each in ("MHz", "Hz", "dBm", "dBi", "dB", "mW", "ms", "s", "m", "ppm", "V")
     },
-    "us": "µs", "deg": "°", "pct": "%", "c": "°C", "mbps": "Mbit/s",
+    "us": "µs",
+    "deg": "°",
+    "pct": "%",
+    "c": "°C",
+    "mbps": "Mbit/s",
 }
 
 
@@ -129,23 +128,24 @@ def tightest(step: StepRecord) -> Measurement | None:
     )
 
 
-def details(measurement: Measurement) -> list[tuple[str, str]]:
-    """Where a value was found, as (label, text). A label is empty where the text says it all."""
+def details(measurement: Measurement, *, naming: bool) -> list[tuple[str, str]]:
+    """As (label, text): those that tell the value from its fellows, or else all the others."""
     given = {key: value for key, value in measurement.details.items() if value is not None}
-    shown = []
     if "hits" in given and "trials" in given:
         given["hits"] = f"{given['hits']}/{given.pop('trials')}"
+    shown = []
     for key, value in given.items():
-        if key in _DETAIL_FORMS and (key == "signal" or not isinstance(value, str)):
-            shown.append(("", _DETAIL_FORMS[key].format(value)))
-        else:
-            words, own_unit = split_key(key)
+        if (key in _NAMING_DETAILS) != naming or value is False:
+            continue
+        words, own_unit = split_key(key)
+        text = str(value)
+        if isinstance(value, float):
+            sign = "+" if key == "offset_mhz" else ""
             text = (
-                f"{value:.{7 if own_unit == 'MHz' else 4}g}"
-                if isinstance(value, float)
-                else str(value)
+                f"{value:{sign}.{10 if key == 'frequency_mhz' else 7 if own_unit == 'MHz' else 4}g}"
             )
-            shown.append((words, "" if value is True else f"{text} {own_unit}".rstrip()))
+        text = "" if value is True else f"{text} {own_unit}".rstrip().replace(" °", "°")
+        shown.append((words if _NAMING_DETAILS.get(key, True) else "", text))
     return shown
 
 
@@ -175,4 +175,4 @@ def hertz(value: float) -> str:
 
 def is_graded(measurement: Measurement) -> bool:
     """Whether its margin says how close it came. A count or a yes-or-no has no such margin."""
-    return bool(measurement.uncertainty) or measurement.unit == "%"
+    return bool(measurement.uncertainty) or "trials" in measurement.details

@@ -104,6 +104,9 @@ class StepRunner:
     ) -> None:
         if self.still_on:
             self._require_silence(step)
+        # Only a hand-made connection is worth starting from; else no step depends on the last.
+        if not self._opened.cabling.is_by_hand(rig.connected):
+            rig.connected = None
         rig.clock.mark(step_label(self._tasks.plan.seed, step))
         rig.dut.set_variables(step.variables)
         failed = False

@@ -31,13 +31,17 @@ document.addEventListener("click", event => {
 });
 addEventListener("beforeprint", () => steps.forEach(step => { step.open = true; }));
 
-// A running report reloads itself; the reader keeps their place.
+// A running report reloads itself; the reader keeps their place where the browser allows storage.
+function storage() {
+  try { return sessionStorage; } catch { return null; }
+}
 addEventListener("pagehide", () => {
   const open = steps.filter(step => step.open).map(step => step.id);
-  window.name = JSON.stringify({page: location.pathname, open, find: find.value, unpassed: unpassed.checked, top: scrollY});
+  const place = {open, find: find.value, unpassed: unpassed.checked, top: scrollY};
+  storage()?.setItem(location.pathname, JSON.stringify(place));
 });
-const kept = window.name.startsWith('{"page"') ? JSON.parse(window.name) : {};
-if (kept.page === location.pathname) {
+const kept = JSON.parse(storage()?.getItem(location.pathname) ?? "null");
+if (kept) {
   const open = new Set(kept.open);
   steps.forEach(step => { step.open ||= open.has(step.id); });
   find.value = kept.find;

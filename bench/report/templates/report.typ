@@ -50,6 +50,7 @@
   let body = if cell.kind == "number" and cell.text.len() < 22 {
     cell.text.replace(" ", "\u{a0}").replace("/", "/\u{2060}")
   } else if cell.kind == "code" { text(6.5pt, cell.text) } else { breakable(cell.text) }
+  if cell.aside != "" { body = [#body \ #text(6.5pt, quiet, breakable(cell.aside))] }
   if cell.step != none { body = link(label("step-" + str(cell.step)), body) }
   if cell.kind not in colours { return body }
   let (fill, ink) = colours.at(cell.kind).map(rgb)
@@ -68,7 +69,7 @@
     },
     ..each.rows.flatten().map(entry),
   ))
-  if each.footer != "" { text(quiet, "… " + each.footer) }
+  if each.footer != "" { block(above: 0.6em, text(quiet, each.footer)) }
 }
 #let minor(title) = block(sticky: true, above: 1.2em, below: 0.5em, strong(title))
 #let section(tables) = for each in tables {
@@ -137,7 +138,7 @@
   ))
   let ink = (FAIL: "#c62828", NOT_APPLICABLE: "#9aa4af", INFO: "#9aa4af").at(step.verdict.kind, default: "#d9a20b")
   if step.reason != "" { notice(step.reason, ink: rgb(ink)) }
-  block(text(7.5pt, quiet, step.facts))
+  block(sticky: step.values != (), text(7.5pt, quiet, step.facts))
   for each in step.values { tabulate(each) }
   if step.notes != () { text(7.6pt, list(..step.notes.map(breakable))) }
   for plot in step.plots {

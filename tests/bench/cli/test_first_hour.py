@@ -98,5 +98,7 @@ def test_a_served_lab_is_a_bench_like_any_other(run, tmp_path):
     assert results["simulated"]
     assert results["steps"][0]["measurements"][0]["value"] == pytest.approx(-7, abs=0.2)
     assert server.returncode == 0
-    assert invoke("safe", "--bench", bench).exit_code == 3
+    gone = {"generator": yaml.safe_load(bench.read_text())["instruments"]["generator"]}
+    unreached = invoke("safe", "--bench", write_yaml(tmp_path / "gone.yaml", {"instruments": gone}))
+    assert (unreached.exit_code, "may still be on" in unreached.stderr) == (3, True)
     assert invoke("sim", "serve", "--dut", dut, "--write-bench", dut).exit_code == 2

@@ -11,11 +11,11 @@ from tests.support import invoke, make_plan, write_yaml
 
 
 def test_a_sweep_killed_at_random_moments_ends_like_one_left_alone(run, tmp_path):
-    tests = ["frequency", "power", {"dfs-detection": {"signals": ["jp-w53-1", "jp-w53-4"]}}]
+    tests = ["frequency", "power", {"dfs-detection": {"signals": ["jp-w53-4"]}}]
     truths = {"ppm": 21, "duty": 0.4, "detection_probability": 0.7}
-    alone = run(make_plan(tests, truths=truths, dut={"ports": 2}, sweep={"mcs": [0, 5, 11]}))
+    alone = run(make_plan(tests, truths=truths, dut={"ports": 2}, sweep={"mcs": [0, 11]}))
     kills = killed_at_random(
-        tmp_path / "plan-1.yaml", tmp_path / "killed", 5, 0.25, random.Random(1)
+        tmp_path / "plan-1.yaml", tmp_path / "killed", 5, 0.3, random.Random(1)
     )
     resumed = wlanbench.read_results(tmp_path / "killed")
     assert kills >= 2

@@ -98,7 +98,8 @@ Uncertainty budget: 不確かさの見積り
 Standard uncertainties: 標準不確かさ
 Expanded (k = 2): 拡張不確かさ（k = 2）
 Trials of {}: "{0} の各試行"
-Part: 区分
+In every trial: 全試行に共通
+part: 区分
 Trial: 試行
 Outcome: 結果
 hit: 検出
