@@ -10,6 +10,7 @@ from instruments.trace import Floats, Trace
 from procedures.analysis.units import from_db, to_db
 
 GAP_DB = 10.0  # a point this far under the bursts' level lies in a gap
+_GAP_POINTS = 3
 _LONGEST_PAUSE_S = 0.025  # between the bursts of one stay on a frequency
 
 
@@ -58,6 +59,13 @@ class Timing:
     @property
     def continuous(self) -> bool:
         return self.period_s == 0
+
+    def shown_by(self, bin_s: float, burst_points: int) -> bool:
+        """Whether points of that length give a burst that many, and a gap a few whole ones."""
+        gap_s = self.burst_s * (1 / self.duty - 1)
+        return self.continuous or (
+            self.burst_s >= burst_points * bin_s and gap_s >= _GAP_POINTS * bin_s
+        )
 
     @property
     def correction_db(self) -> float:

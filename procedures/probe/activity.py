@@ -2,9 +2,19 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from instruments.channel import Channel
 from instruments.trace import Sweep, Trace
-from procedures.analysis.bursts import Bursts, Timing, find_bursts, mean_dbm, stays, timing_of
+from procedures.analysis.bursts import (
+    GAP_DB,
+    Bursts,
+    Timing,
+    find_bursts,
+    mean_dbm,
+    stays,
+    timing_of,
+)
 from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.units import to_db
 from procedures.analysis.width import Band
@@ -20,7 +30,7 @@ _RBW_HZ = 8e6
 _LEAST_SAMPLES = 20  # independent ones in a point, so that a noise-like signal shows no false gap
 _LEAST_BURST_POINTS = 30
 _SHORTEST_LOOK_S = 2.5e-3
-_ABOVE_NOISE_DB = 6.0
+_ABOVE_NOISE_DB = GAP_DB + 3  # any closer, and the noise hides the gaps between bursts
 _WEAKEST_DB = 30.0  # under the rating: what is left is leakage past a loose cable
 
 
@@ -60,16 +70,19 @@ def look(
     too_weak = total_dbm < expected_port_dbm(device, segment) - weakest_db
     if too_weak and tap.rig.analyser.abilities.calibrated:
         return None
-    if bursts.unbroken and not _above_noise(tap, trace, nominal):
+    if not _above_noise(tap, trace, bursts.level_dbm, nominal):
         return None
     return Activity(trace, stays(bursts) if tap.hopping else bursts, level_dbm, total_dbm)
 
 
-def _above_noise(tap: Tap, trace: Trace, nominal: Band) -> bool:
-    """A trace without gaps shows no floor of its own, so one is read beside the channel."""
+def _above_noise(tap: Tap, trace: Trace, level_dbm: float, nominal: Band) -> bool:
+    """Where the trace shows no clear floor of its own, one is read beside the channel."""
+    gaps_dbm = trace.levels_dbm[trace.levels_dbm < level_dbm - GAP_DB]
+    if len(gaps_dbm) and np.median(gaps_dbm) < level_dbm - _ABOVE_NOISE_DB:
+        return True
     if tap.rig.analyser.abilities.fft_bandwidth_hz is not None:
         return True  # it may be unable to tune away; the spectrum decides
-    return mean_dbm(trace) > floor_dbm(tap, trace.settings, nominal) + _ABOVE_NOISE_DB
+    return level_dbm > floor_dbm(tap, trace.settings, nominal) + _ABOVE_NOISE_DB
 
 
 def floor_dbm(tap: Tap, settings: Sweep, nominal: Band) -> float:
@@ -101,10 +114,10 @@ def watch(tap: Tap, segment: Channel) -> tuple[Activity, Timing] | None:
 def _resolved(
     tap: Tap, segment: Channel, activity: Activity, timing: Timing
 ) -> tuple[Activity, Timing]:
-    """Look closer at bursts of a few points, whose length is uncertain."""
+    """Look closer at bursts or gaps of a few points, whose length is uncertain."""
     bursts = activity.bursts
     closer_s = max(2.5 * timing.period_s, _SHORTEST_LOOK_S)
-    if timing.continuous or timing.burst_s >= _LEAST_BURST_POINTS * bursts.bin_s:
+    if timing.shown_by(bursts.bin_s, _LEAST_BURST_POINTS):
         return activity, timing
     closer = look(tap, segment, closer_s) if closer_s < 0.8 * bursts.duration_s else None
     finer = timing_of(closer.bursts) if closer else None

@@ -21,6 +21,7 @@ from procedures.rig import Rig
 from procedures.uncertainty import noise_db
 
 DWELL_S = 0.05  # of sending: 0.02 dB of scatter in 1 MHz
+_DWELL_POINT_S, _MOST_DWELL_POINTS, _BURST_POINTS = 40e-6, 10_001, 10
 _POINT_S = 1e-3
 _NARROW_HZ = 3e6  # under this, a 1 MHz filter's shape shows in the reading
 _PEAKS_APART_DB = 0.1
@@ -99,8 +100,10 @@ def _dwell(tap: Tap, power: PortPower, at_hz: float) -> None:
     """The mean over many periods, divided by the duty."""
     timing = tap.timing
     duration_s = timing.whole_periods_s(DWELL_S)
-    trace = tap.trace(Sweep(at_hz, 0, REFERENCE_HZ, sweep_time_s=duration_s))
-    if timing.continuous:  # were it to pause after all, the pause must not count
+    points = min(points_at_least(duration_s / _DWELL_POINT_S / 1.5), _MOST_DWELL_POINTS)
+    trace = tap.trace(Sweep(at_hz, 0, REFERENCE_HZ, points, sweep_time_s=duration_s))
+    # A trace that shows the bursts has its own duty, which holds even if the DUT has faltered.
+    if timing.shown_by(trace.bin_s, _BURST_POINTS) and not tap.faint:
         level_dbm = find_bursts(trace).level_dbm
     else:
         level_dbm = mean_dbm(trace, timing.period_s) + timing.correction_db

@@ -22,6 +22,8 @@ _USUAL_POINTS = (101, 201, 251, 401, 501, 1001, 2001, 5001, 10001)
 def expected_port_dbm(device: Device, channel: Channel) -> float:
     """The whole power that one port should send inside a burst, by the DUT's rating."""
     density = device.rated_density_mw_mhz(channel)
+    if density is None and channel.width_label == "80":  # it may be one half of 80+80
+        density = device.rated_density_mw_mhz(Channel(channel.centres_mhz * 2, 80))
     if device.rated_mw is not None and (density is None or device.modulation == "other"):
         total_dbm = to_db(device.rated_mw)
     elif density is not None:

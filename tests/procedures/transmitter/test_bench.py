@@ -111,3 +111,14 @@ def test_each_port_is_plugged_in_once_a_test(run, monkeypatch):
     run(make_plan(["frequency", "obw", "power"], dut={"ports": 4}, lab=lab))
     changes = sum(before != after for before, after in pairwise(ports))
     assert changes <= 3 * 3 + 2
+
+
+@pytest.mark.parametrize("density_dbm_mhz", range(-59, -43, 3))
+def test_near_the_noise_a_power_is_right_or_not_given(measure, density_dbm_mhz):
+    rated = 10 ** (density_dbm_mhz / 10)
+    truths = {"density_dbm_mhz": density_dbm_mhz, "duty": 0.5}
+    step = measure("power", dut={"radiated": True, "rated_mw_per_mhz": rated}, truths=truths)
+    if step["verdict"] == "ERROR":
+        assert density_dbm_mhz < -48
+    else:
+        assert 0.98 < value(step, "density") / rated < 1.15

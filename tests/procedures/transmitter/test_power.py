@@ -30,6 +30,12 @@ def test_ports_that_pass_alone_fail_together(measure, diversity, density, verdic
     assert (value(step, "density"), step["verdict"]) == (approx(density, rel=0.02), verdict)
 
 
+@pytest.mark.parametrize(("burst_ms", "duty"), [(1, 0.96), (0.15, 0.94), (0.05, 0.1), (8, 0.02)])
+def test_gaps_and_bursts_of_a_few_points_do_not_lower_the_power(measure, burst_ms, duty):
+    step = measure("power", truths={"density_dbm_mhz": -3, "burst_ms": burst_ms, "duty": duty})
+    assert 10 * np.log10(value(step, "density")) == approx(-3, abs=0.08)
+
+
 def test_under_diversity_the_weak_port_counts_for_the_deviation(measure):
     dut = {"ports": 2, "rated_mw_per_mhz": 1, "diversity": True}
     step = measure("power", dut=dut, truths={"density_dbm_mhz": [0, -7.5]})
