@@ -103,6 +103,8 @@ def _parse(data: bytes, name: str) -> _Meta:
         meta = _Meta.model_validate(json.loads(decode(data, name)))
     except json.JSONDecodeError as error:
         raise BadInput(f"it is cut off, or not JSON: {error.msg}", name, error.lineno) from error
+    except RecursionError as error:
+        raise BadInput("it is nested too deeply to be SigMF", name) from error
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"])) or "the file"

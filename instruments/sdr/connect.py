@@ -1,5 +1,6 @@
 """From a bench file's entry to a role. The drivers are imported only when one is opened."""
 
+from instruments.errors import BadInput
 from instruments.files.sources import InputFile
 from instruments.roles import Analyser, Context, RadarSource
 from instruments.sdr.spec import RecordingSpec, SoapySpec
@@ -8,6 +9,7 @@ from instruments.sdr.spec import RecordingSpec, SoapySpec
 def open_transmitter(spec: SoapySpec, context: Context) -> RadarSource:
     from instruments.sdr.transmitter import SoapyTransmitter
 
+    _refuse_keys(spec, "radar", ("rate_hz", "gains_db", "full_scale_dbm", "usable_share"))
     return SoapyTransmitter(spec, context)
 
 
@@ -19,5 +21,11 @@ def open_iq_analyser(
     from instruments.sdr.receiver import SoapyReceiver
 
     if isinstance(spec, SoapySpec):
+        _refuse_keys(spec, "analyser", ("amplifier",))
         return IqAnalyser(SoapyReceiver(spec, context), spec.full_scale_dbm)
     return IqAnalyser(Playback.from_spec(spec, file), spec.full_scale_dbm)
+
+
+def _refuse_keys(spec: SoapySpec, role: str, keys: tuple[str, ...]) -> None:
+    for key in filter(spec.model_fields_set.__contains__, keys):
+        raise BadInput(f"{role}: '{key}' would have no effect on the {role}; remove it")

@@ -1,5 +1,8 @@
 """A HackRF or a USRP as the analyser's source of samples."""
 
+from contextlib import suppress
+from pathlib import Path
+
 from instruments.errors import InstrumentError
 from instruments.files.recording import Recording
 from instruments.files.samples import CODINGS
@@ -15,6 +18,7 @@ class SoapyReceiver:
         self.identity = self.radio.identity
         self._context = context
         self._recording: Recording | None = None
+        self._capture: Path | None = None
         min_hz, max_hz, rate_hz, passed_hz = self.radio.call("abilities")
         usable_hz = min(spec.usable_share * rate_hz, passed_hz)
         # In zero span the filter must fit on one side of the LO, or the LO's spike is in it.
@@ -22,8 +26,10 @@ class SoapyReceiver:
 
     def start(self, low_hz: float, high_hz: float, count: int) -> None:
         self._recording = None
-        self.radio.revive()
+        if self.radio.revive():
+            self._remove_capture()
         path, datatype, centre_hz = self.radio.call("start", self._lo_hz(low_hz, high_hz), count)
+        self._capture = path
         self._recording = Recording(path, CODINGS[datatype], count, self.band.rate_hz, centre_hz)
 
     def _lo_hz(self, low_hz: float, high_hz: float) -> float:
@@ -46,3 +52,11 @@ class SoapyReceiver:
 
     def close(self) -> None:
         self.radio.close()
+        self._remove_capture()
+
+    def _remove_capture(self) -> None:
+        """The child removes its own, unless it crashed."""
+        if self._capture:
+            with suppress(OSError):
+                self._capture.unlink()
+                self._capture.parent.rmdir()

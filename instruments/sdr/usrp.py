@@ -189,12 +189,11 @@ class Usrp(Radio):
             soapy.SOAPY_SDR_TIMEOUT
         ):
             timeout_us = 0
-            if event.flags & soapy.SOAPY_SDR_HAS_TIME and event.timeNs < self._started_ns:
-                continue  # left over from an earlier send
             if event.ret:
                 name = soapy.errToStr(event.ret)
                 raise SendSpoiled(_FAULTS.get(name, f"its stream failed ({name})"))
-            if event.flags & soapy.SOAPY_SDR_END_BURST and self._unacknowledged:
+            stale = event.flags & soapy.SOAPY_SDR_HAS_TIME and event.timeNs < self._started_ns
+            if event.flags & soapy.SOAPY_SDR_END_BURST and self._unacknowledged and not stale:
                 self._unacknowledged -= 1
 
 

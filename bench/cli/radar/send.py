@@ -5,13 +5,14 @@ from typing import Any
 
 from bench.assembly import OpenBench, open_bench_file
 from bench.assembly.cabling import hook_up
-from bench.cli.radar.show import require_pulses, title
+from bench.cli.radar.show import require_pulses
 from bench.plan.dut_file import load_dut
 from instruments.errors import BadInput, InstrumentError
 from instruments.files.sources import Sources
 from instruments.roles import SourceAbilities, Tuning
 from procedures.device import Device
-from procedures.dfs.level import closed_loop, set_level
+from procedures.dfs.level import Level, closed_loop, set_level
+from procedures.dfs.player import Player
 from procedures.dfs.source import choose_rate_hz
 from procedures.radar.draw import Draw
 from procedures.radar.fit import Fitted, fit
@@ -47,12 +48,19 @@ def send(
         _fit(drawn, can, rate_hz, narrow)  # to refuse before a carrier sets the level
         clear_hz = 0.0 if drawn.signal.hops else _CHANNEL_HZ  # hops need the whole band
         wanted = Tuning(centre_mhz * 1e6, rate_hz, gain_db or 0.0, clear_hz)
-        tuning, magnitude, drive = (
-            _at_gain(rig, wanted) if level_dbm is None else _at_level(rig, wanted, level_dbm)
-        )
-        fitted = _fit(drawn, can, tuning.rate_hz, narrow)
-        source.load(synthesise(fitted.pulses, tuning.rate_hz, 0.0, magnitude))
-        source.fire()
+        if level_dbm is None:
+            tuning = _set_gain(rig, wanted)
+            fitted = _fit(drawn, can, tuning.rate_hz, narrow)
+            source.load(synthesise(fitted.pulses, tuning.rate_hz))
+            source.fire()
+            drive = f"with a gain of {tuning.drive_db:g} dB"
+        else:
+            level, player = _set_level(rig, wanted, level_dbm), Player(rig)
+            tuning, fitted = level.tuning, _fit(drawn, can, level.tuning.rate_hz, narrow)
+            player.load(level, fitted.pulses, in_bursts=drawn.signal.bursts is not None)
+            player.fire()
+            reached = f"{level.level_dbm:.1f} ± {level.uncertainty_db:.1f} dBm"
+            drive = f"at {reached} at the DUT's port ({level.basis})"
     where = f"{tuning.centre_hz / 1e6:.10g} MHz at {tuning.rate_hz / 1e6:g} MS/s"
     return fitted, f"Sent by {source.identity} on {where}, {drive}"
 
@@ -72,35 +80,25 @@ def _rate_hz(rig: Rig, drawn: Draw, asked_hz: float | None, by_level: bool) -> f
 
 
 def _fit(drawn: Draw, can: SourceAbilities, rate_hz: float, narrow: bool) -> Fitted:
-    fitted = require_pulses(drawn, fit(drawn, min(rate_hz, can.max_bandwidth_hz), narrow=narrow))
-    samples = fitted.pulses[-1].end_us * rate_hz / 1e6
-    if can.max_samples is not None and samples > can.max_samples:
-        raise BadInput(
-            f"{title(drawn)} takes {samples:.3g} samples, and the radar source holds "
-            f"{can.max_samples:.3g}; lower --rate, or use a source that streams"
-        )
-    return fitted
+    return require_pulses(drawn, fit(drawn, min(rate_hz, can.max_bandwidth_hz), narrow=narrow))
 
 
-def _at_gain(rig: Rig, wanted: Tuning) -> tuple[Tuning, float, str]:
-    """What the source took, the samples' magnitude, and the drive in words."""
+def _set_gain(rig: Rig, wanted: Tuning) -> Tuning:
     if rig.radar.abilities.calibrated:
         raise BadInput(f"{rig.radar.identity} is set by level, not gain; use --level")
     tuning = rig.radar.tune(wanted)
     if rig.wiring.has("radar"):
         rig.connect("radar")
-    return tuning, 1.0, f"with a gain of {tuning.drive_db:g} dB"
+    return tuning
 
 
-def _at_level(rig: Rig, wanted: Tuning, level_dbm: float) -> tuple[Tuning, float, str]:
+def _set_level(rig: Rig, wanted: Tuning, level_dbm: float) -> Level:
     if not rig.wiring.has("radar"):
         raise BadInput(
             "--level needs the loss to the DUT; add `radar: {loss_db: …}` to the bench's paths, "
             "or use --gain"
         )
     try:
-        level = set_level(rig, wanted.centre_hz, wanted.rate_hz, level_dbm, wanted.clear_hz)
+        return set_level(rig, wanted.centre_hz, wanted.rate_hz, level_dbm, wanted.clear_hz)
     except CannotTell as error:
         raise InstrumentError(str(error)) from error
-    reached = f"{level.level_dbm:.1f} ± {level.uncertainty_db:.1f} dBm at the DUT's port"
-    return level.tuning, level.magnitude, f"at {reached} ({level.basis})"

@@ -128,6 +128,14 @@ def test_a_stored_trial_is_replayed_from_the_run_alone(tmp_path, run):
     assert "no trial 99" in invoke("radar", *replay, 99).stderr
 
 
+@pytest.mark.parametrize("maker", ["keysight", "rs"])
+def test_a_vector_generator_sends_by_level_even_twelve_seconds(tmp_path, maker):
+    bench = write_yaml(tmp_path / "bench.yaml", {"simulated": {"radar": maker}})
+    sending = ("radar", "jp-w56-chirp", "--send", "--bench", bench, "--centre", 5500)
+    assert "-62.0 ± " in radar(*sending[1:], "--level", -62).stdout
+    assert "use --level" in invoke(*sending, "--gain", 10).stderr
+
+
 @pytest.mark.parametrize(
     ("arguments", "advice"),
     [

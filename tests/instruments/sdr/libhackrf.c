@@ -43,7 +43,7 @@ static double rate = 10e6, frequency;
 static uint32_t filter, tx_gain, rx_gains[2];
 static atomic_int amplifier, streaming;
 static int sending;
-static pthread_t thread;
+static pthread_t thread, caller;
 static callback ask;
 static void *context;
 static int8_t buffers[IN_FLIGHT][BYTES];
@@ -118,6 +118,9 @@ static void exchange(int8_t *buffer) {
     ask(&transfer);
 }
 
+/* Holds up the program's thread for longer than the module's queue lasts. */
+static void stall(int number) { usleep(25 * SAMPLES / rate * 1e6); }
+
 static void *stream(void *unused) {
     char fault[16] = "";
     long fault_at = -1;
@@ -129,16 +132,15 @@ static void *stream(void *unused) {
         if (number == fault_at) {
             if (!strcmp(fault, "crash")) raise(SIGSEGV);
             if (!strcmp(fault, "hang")) raise(SIGSTOP);
+            if (!strcmp(fault, "stall")) signal(SIGUSR2, stall), pthread_kill(caller, SIGUSR2);
             if (!strcmp(fault, "unplug")) return fclose(fopen(in_folder("unplugged"), "w")), NULL;
         }
-        /* To `rush` is to run ahead of the program, just as if the program had paused. */
-        int rushes = !strcmp(fault, "rush") && number >= fault_at && number < fault_at + 200;
-        due = rushes ? now() : fmax(due + period, now() - IN_FLIGHT * period);
+        due = fmax(due + period, now() - IN_FLIGHT * period);
         if (due > now()) usleep(fmax(0, due - now()) * 1e6);
         if (!streaming) break;
         int8_t *buffer = buffers[number % IN_FLIGHT];
         if (sending) radiate(buffer, number * SAMPLES);
-        else if (!rushes) receive(buffer, number * SAMPLES);
+        else receive(buffer, number * SAMPLES);
         exchange(buffer);
     }
     return unused;
@@ -146,7 +148,8 @@ static void *stream(void *unused) {
 
 static int start(int sends, callback asks, void *its_context) {
     if (exists("unplugged")) return USB_ERROR;
-    sending = sends, ask = asks, context = its_context, streaming = 1;
+    sending = sends, ask = asks, context = its_context, caller = pthread_self();
+    streaming = 1;
     note("%s pid=%d hz=%.0f rate=%.0f filter=%u gain=%u\n", sends ? "on" : "listen", getpid(),
          frequency, rate, filter, tx_gain);
     for (int i = 0; sends && i < IN_FLIGHT; i++) exchange(buffers[i]);

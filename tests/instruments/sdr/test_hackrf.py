@@ -35,10 +35,10 @@ def fault_strikes(hackrf, radio, fault):
     """Send until the fault is met, which a void that comes first would put off."""
     long_train = replace(TRAIN, length=10_000_000)
     for _ in range(10):
-        hackrf.put("fault", f"{fault} 3")
+        hackrf.put("fault", f"{fault} 30")
         with pytest.raises(SendSpoiled) as void:
             send(radio, long_train)
-        if fault == "rush" or "underflow" not in str(void.value):
+        if fault == "stall" or "underflow" not in str(void.value):
             return str(void.value)
     raise AssertionError("the fault was never reached")
 
@@ -118,7 +118,7 @@ def test_what_is_out_of_range_is_refused_with_the_range(hackrf, transmitter):
 def test_an_underflow_voids_the_send_and_none_of_it_leaks_into_the_next(hackrf, transmitter):
     radio = transmitter(hackrf)
     radio.tune(TUNING)
-    assert "underflow" in fault_strikes(hackrf, radio, "rush")
+    assert "underflow" in fault_strikes(hackrf, radio, "stall")
     assert hackrf.is_off()
     assert_train_leaves_whole(hackrf, radio)
 
@@ -165,6 +165,23 @@ def test_an_unplugged_radio_voids_sends_until_it_is_back(hackrf, transmitter):
     (hackrf.folder / "unplugged").unlink()
     hackrf.put("second")
     assert_train_leaves_whole(hackrf, radio)
+
+
+def test_a_carrier_does_not_outlive_its_parent(hackrf):
+    script = f"""
+import os, signal
+from instruments.roles import Context, Tuning
+from instruments.sdr.connect import SoapySpec, open_transmitter
+radio = open_transmitter(SoapySpec(soapy="driver=hackrf"), Context(None, None, print, print))
+radio.tune({TUNING})
+try:
+    radio.carrier()
+finally:
+    os.kill(os.getpid(), signal.SIGKILL)
+"""
+    subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, check=False)
+    wait_until(lambda: not is_running(hackrf.keyings()[0].settings["pid"]), seconds=5)
+    assert hackrf.is_off()
 
 
 def test_one_radio_must_be_named(hackrf, transmitter):

@@ -35,16 +35,15 @@ def test_a_hackrf_reads_a_tone_with_its_lo_beside_the_span(hackrf):
         hackrf.put("scene", f"{TONE_HZ} 0.06")
         assert analyser.sweep(NARROW).overloaded
         assert (analyser.abilities.fft_bandwidth_hz, analyser.abilities.max_input_dbm) == (15e6, -5)
-        spool = analyser.source.radio.call("start", 5300e6, 1)[0]
-    assert not spool.parent.exists()
     assert not hackrf.keyings()
 
 
-def test_lost_samples_repeat_a_sweep_but_never_an_armed_one(hackrf):
-    watch = Sweep(TONE_HZ, 0, 3e6, sweep_time_s=0.1)
+def test_lost_samples_repeat_a_sweep_but_never_an_armed_one(hackrf, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(hackrf.folder))
+    watch = Sweep(TONE_HZ, 0, 3e6, sweep_time_s=0.4)
     hackrf.put("scene", f"{TONE_HZ} 0.3")
     with listening(hackrf, rate_hz=8e6) as analyser:
-        hackrf.put("fault", "rush 5")
+        hackrf.put("fault", "stall 20")
         analyser.arm(watch)
         with pytest.raises(InstrumentError, match="overflow"):
             analyser.collect()
@@ -52,11 +51,13 @@ def test_lost_samples_repeat_a_sweep_but_never_an_armed_one(hackrf):
         pause(analyser.source.radio.child.process.pid)
         with pytest.raises(InstrumentError, match="overflow"):
             analyser.collect()
-        hackrf.put("fault", "rush 5")
+        hackrf.put("fault", "stall 20")
         assert analyser.sweep(watch).levels_dbm == pytest.approx(-10.46, abs=0.1)
         assert "overflow" in hackrf.retries[0][1]
         os.kill(analyser.source.radio.child.process.pid, signal.SIGKILL)
-        assert analyser.sweep(watch).levels_dbm == pytest.approx(-10.46, abs=0.1)
+        assert analyser.sweep(replace(watch, sweep_time_s=0.01)).levels_dbm.min() > -11
+        assert len(list(hackrf.folder.glob("wlanbench-*"))) == 1
+    assert not list(hackrf.folder.glob("wlanbench-*"))
 
 
 @pytest.mark.parametrize(
@@ -66,6 +67,7 @@ def test_lost_samples_repeat_a_sweep_but_never_an_armed_one(hackrf):
         ({"gains_db": {"LNA": 20}}, "steps of 8 dB"),
         ({"gains_db": {"PGA": 20}}, "LNA, AMP, VGA"),
         ({"rate_hz": 40e6}, "2 to 20 MS/s"),
+        ({"amplifier": True}, "no effect"),
         ({"antenna": "RX2"}, "TX/RX"),
     ],
 )

@@ -39,7 +39,7 @@ def test_a_usrp_sends_the_same_draw_at_the_rate_that_it_took(usrp):
 
 
 def test_a_void_send_exits_with_3(hackrf):
-    hackrf.put("fault", "rush 25")
+    hackrf.put("fault", "stall 30")
     result = invoke(*sending(hackrf, "jp-w56-chirp", "--gain", 20))
     assert (result.exit_code, result.stdout) == (3, "")
     assert "underflow" in result.stderr
