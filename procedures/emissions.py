@@ -19,8 +19,8 @@ from procedures.spurious.mask import Mask
 from procedures.spurious.saved import judge_spectra
 from procedures.spurious.scope import Scope, eased
 
-_USUAL_RBW_HZ = 8e6
-_CLOSER_POINTS = 1500
+_SEARCHED_HZ = 15e6  # in one period, at a high duty
+_CLOSER_POINTS = 700
 
 
 def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
@@ -55,8 +55,8 @@ def _needs(case: Case[RangeOptions]) -> Needs:
 
 
 def _expected_s(case: Case[RangeOptions]) -> float:
-    points = case.options.band(case.limits).width_hz / _USUAL_RBW_HZ + _CLOSER_POINTS
-    return sweeping_s(case.device, points, more_s=2.0)
+    points = case.options.band(case.limits).width_hz / _SEARCHED_HZ + _CLOSER_POINTS
+    return sweeping_s(case.device, points, more_s=1.0)
 
 
 METHOD = Method(

@@ -82,7 +82,7 @@ def _needs(case: Case[RangeOptions]) -> Needs:
 
 def _expected_s(case: Case[RangeOptions]) -> float:
     search_s = _SEARCH_S_PER_GHZ * case.options.band(case.limits).width_hz / 1e9
-    return sweeping_s(case.device, 101, more_s=search_s + 2.0)
+    return sweeping_s(case.device, 101, more_s=search_s + (5.0 if case.limits.in_2g4 else 1.0))
 
 
 METHOD = Method(

@@ -96,25 +96,28 @@ def _gated_mw(trace: Trace, timing: Timing) -> float:
     return min(max(gated_mw, mean_mw), most_mw)
 
 
-def attenuation_ladder(scope: Scope, first: Dwell) -> list[Dwell]:
-    """Dwell with more and more attenuation for as long as the reading falls with it."""
-    rungs, settings = [first], first.settings
-    for rung in range(1, _MOST_RUNGS + 1):
-        rungs.append(dwell(scope, settings.centre_hz, settings.rbw_hz, rung * _RUNG_DB))
-        if rungs[-1].burst_mw > _FELL * rungs[-2].burst_mw:
-            break
-    return rungs
+@dataclass(frozen=True)
+class Ladder:
+    """Dwells with more and more attenuation. The analyser's own products fall with it."""
 
+    rungs: list[Dwell]
 
-def truest(rungs: list[Dwell], floors: Floors) -> Dwell:
-    """The rung with the least of the analyser's own product, which falls with attenuation."""
-    best = rungs[0]
-    for rung in rungs[1:]:
-        most_mw = rung.burst_mw - (1 - _FLOOR_SCATTER) * rung.floor_mw(floors)
-        if most_mw < _FELL * (best.burst_mw - best.floor_mw(floors)):
-            best = rung
-    return best
+    def climb(self, scope: Scope) -> None:
+        settings = self.rungs[0].settings
+        for rung in range(1, _MOST_RUNGS + 1):
+            self.rungs.append(dwell(scope, settings.centre_hz, settings.rbw_hz, rung * _RUNG_DB))
+            if not self.still_falling:
+                return
 
+    @property
+    def still_falling(self) -> bool:
+        return len(self.rungs) > 1 and self.rungs[-1].burst_mw <= _FELL * self.rungs[-2].burst_mw
 
-def still_falling(rungs: list[Dwell]) -> bool:
-    return len(rungs) > 1 and rungs[-1].burst_mw <= _FELL * rungs[-2].burst_mw
+    def truest(self, floors: Floors) -> Dwell:
+        """The first rung, unless a later one reads clearly less over its own floor."""
+        best = self.rungs[0]
+        for rung in self.rungs[1:]:
+            most_mw = rung.burst_mw - (1 - _FLOOR_SCATTER) * rung.floor_mw(floors)
+            if most_mw < _FELL * (best.burst_mw - best.floor_mw(floors)):
+                best = rung
+        return best

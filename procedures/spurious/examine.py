@@ -43,7 +43,7 @@ def examine(
     measurements = judge_readings(readings, mask, budget, doubt)
     yield from measurements
     for group in groups:
-        yield from group.notes
+        yield from group.notes(floors)
         yield from _hidden(group, measurements)
     yield from _figures(groups, mask, covered, measurements)
 

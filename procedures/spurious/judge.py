@@ -15,8 +15,6 @@ from procedures.spurious.mask import CLOSE, Mask, Piece
 from procedures.spurious.stretches import Flags, inside, integrated, runs
 from procedures.uncertainty import Budget, normal
 
-_SAME_SHARE = 0.3  # of the bandwidth: readings nearer than this are of one emission
-
 
 @dataclass(frozen=True)
 class Reading:
@@ -81,37 +79,38 @@ def judge_readings(
     readings: Sequence[Reading], mask: Mask, budget: Budget, doubt: str | None = None
 ) -> list[Measurement]:
     """In order of frequency. `budget` is in dB."""
-    by_piece: dict[Piece, list[tuple[float, Reading]]] = {}
-    for reading in readings:
-        placed = _placed(reading, mask)
-        if piece := mask.piece_at(placed.frequency_hz):
-            power_mw = less_floor(placed.power_mw, placed.floor_mw)
-            share = power_mw / float(mask.allowed_mw(placed.frequency_hz))
-            by_piece.setdefault(piece, []).append((share, placed))
-    measurements = []
-    for piece, found in by_piece.items():
-        kept: list[Reading] = []
-        for share, reading in sorted(found, key=lambda each: -each[0]):
-            apart_hz = (abs(reading.frequency_hz - each.frequency_hz) for each in kept)
-            if not kept or (share > 1 and min(apart_hz) > _SAME_SHARE * piece.bandwidth_hz):
-                kept.append(reading)
-        measurements += [_measurement(each, piece, mask, budget, doubt) for each in kept]
+    ranked = []
+    for reading in (_placed(each, mask) for each in readings):
+        if piece := mask.piece_at(reading.frequency_hz):
+            power_mw = less_floor(reading.power_mw, reading.floor_mw)
+            ranked.append((power_mw / float(mask.allowed_mw(reading.frequency_hz)), reading, piece))
+    kept: list[tuple[Reading, Piece]] = []
+    for share, reading, piece in sorted(ranked, key=lambda each: -each[0]):
+        is_worst = all(piece is not other for _, other in kept)
+        if (is_worst or share > 1) and not any(_is_same(reading, piece, *each) for each in kept):
+            kept.append((reading, piece))
+    measurements = [_measurement(reading, piece, mask, budget, doubt) for reading, piece in kept]
     return sorted(measurements, key=lambda each: float(each.details["at_mhz"] or 0))
+
+
+def _is_same(reading: Reading, piece: Piece, other: Reading, other_piece: Piece) -> bool:
+    """One emission may be read twice: inside a piece, or as a line on the joint of two."""
+    apart_hz = abs(reading.frequency_hz - other.frequency_hz)
+    if piece is other_piece:
+        return apart_hz <= piece.bandwidth_hz
+    return apart_hz < 2 * min(reading.resolution_hz, other.resolution_hz)
 
 
 def _placed(reading: Reading, mask: Mask) -> Reading:
     """A line that cannot be told from a step in the mask is put on the stricter side."""
     for step_hz in mask.steps_hz():
         if reading.resolution_hz and abs(reading.frequency_hz - step_hz) <= reading.resolution_hz:
+            if less_floor(reading.power_mw, reading.floor_mw) > mask.allowed_mw(step_hz):
+                return replace(reading, frequency_hz=step_hz)
             sides_hz = [step_hz, step_hz - 1, step_hz + 1]
-            stricter = int(np.nanargmin(mask.allowed_mw(sides_hz).round(12)))
-            power_mw = less_floor(reading.power_mw, reading.floor_mw)
-            doubt = reading.doubt
-            if not power_mw > mask.allowed_mw(step_hz):
-                doubt = f"an emission lies too near {step_hz / 1e6:g} MHz to tell which limit holds"
-            elif stricter:
-                stricter = 0
-            return replace(reading, frequency_hz=sides_hz[stricter], doubt=doubt)
+            stricter_hz = sides_hz[int(np.nanargmin(mask.allowed_mw(sides_hz).round(12)))]
+            doubt = f"an emission lies too near {step_hz / 1e6:g} MHz to tell which limit holds"
+            return replace(reading, frequency_hz=stricter_hz, doubt=doubt)
     return reading
 
 

@@ -14,7 +14,7 @@ from procedures.analysis.width import Band
 from procedures.probe.activity import LOOK_S, look
 from procedures.probe.ranging import points_at_least
 from procedures.probe.tap import Tap
-from procedures.spurious.mask import Mask, overlap
+from procedures.spurious.mask import Mask, overlap, widened
 
 _MOST_POINTS = 10001
 _EASED_DB = 10.0  # the mixer then bears a mean of -12 dBm at most
@@ -22,6 +22,7 @@ _VBW_HZ = 10e3
 _VBW_BURSTS = 10  # the video filter settles in a small part of a burst
 _SETTLING = 3.0  # a sweep takes this many times span ÷ (RBW × VBW), or it reads low
 _LEAST_SWEEP_S = 2e-3
+_MOST_RAISES = 50
 _SKIRT_RBWS = 3  # the carrier reaches the IF from this near
 
 
@@ -57,10 +58,7 @@ class Scope:
 
     def trace(self, settings: Sweep, more_db: float = 0.0) -> Trace:
         """`more_db` adds attenuation."""
-        tap = self._tap_for(settings)
-        if more_db:
-            tap = replace(tap, expected_dbm=self._attenuated_dbm(tap, settings, more_db))
-        trace = tap.trace(settings, self._carrier_hz)
+        trace = self._tap_for(settings, more_db).trace(settings, self._carrier_hz)
         self.sweeps.append(trace.settings)
         return trace
 
@@ -82,12 +80,14 @@ class Scope:
                 Sweep(part.centre_hz, part.width_hz, rbw_hz, points, "peak", time_s, vbw_hz)
             )
 
-    def means(self, band: Band, rbw_hz: float, step_hz: float, samples: int) -> Iterator[Spectrum]:
+    def means(
+        self, band: Band, rbw_hz: float, step_hz: float, samples: int, more_db: float = 0.0
+    ) -> Iterator[Spectrum]:
         """RMS sweeps of a band with whole periods in every point, corrected for the duty."""
         timing = self.tap.timing
         for part, points in self._parts(overlap(band, self.reach), step_hz):
             settings = Sweep(part.centre_hz, part.width_hz, rbw_hz, points)
-            tap = self._tap_for(settings)
+            tap = self._tap_for(settings, more_db)
             spectrum = tap.paced_spectrum(settings, samples / rbw_hz, self._carrier_hz)
             self.sweeps.append(spectrum.settings or settings)
             yield spectrum.raised(timing.correction_db)
@@ -96,30 +96,21 @@ class Scope:
     def _carrier_hz(self) -> float | None:
         return self.mask.carriers[0].centre_hz if self.mask.carriers else None
 
-    def _tap_for(self, settings: Sweep) -> Tap:
-        skirt_hz = _SKIRT_RBWS * settings.rbw_hz
-        seen = Band(settings.start_hz - skirt_hz, settings.stop_hz + skirt_hz)
-        return (
-            self.tap
-            if any(overlap(seen, each).width_hz > 0 for each in self.mask.carriers)
-            else self.far
-        )
+    def _tap_for(self, settings: Sweep, more_db: float) -> Tap:
+        seen = widened(Band(settings.start_hz, settings.stop_hz), _SKIRT_RBWS * settings.rbw_hz)
+        sees_carrier = any(overlap(seen, each).width_hz > 0 for each in self.mask.carriers)
+        tap = self.tap if sees_carrier else self.far
 
-    def _attenuated_dbm(self, tap: Tap, settings: Sweep, more_db: float) -> float:
-        """The expected level that ranges to that much more attenuation, even from none at all."""
+        def attenuation_db(of: Tap) -> float:
+            return of.ranged(settings, self._carrier_hz).attenuation_db
+
         most_db = tap.rig.analyser.abilities.max_attenuation_db
-        wanted_db = min(tap.ranged(settings, self._carrier_hz).attenuation_db + more_db, most_db)
-        levels_dbm = [tap.expected_dbm + step for step in range(0, 100, 2)]
-        ranged = (
-            replace(tap, expected_dbm=each).ranged(settings, self._carrier_hz)
-            for each in levels_dbm
-        )
-        enough = (
-            level
-            for level, each in zip(levels_dbm, ranged, strict=True)
-            if each.attenuation_db >= wanted_db
-        )
-        return next(enough, levels_dbm[-1])
+        wanted_db = min(attenuation_db(tap) + more_db, most_db)
+        for _ in range(_MOST_RAISES):  # a weak carrier needs none, so the first steps may add none
+            if attenuation_db(tap) >= wanted_db:
+                break
+            tap = replace(tap, expected_dbm=tap.expected_dbm + 2)
+        return tap
 
     def _parts(
         self, band: Band, bin_hz: float, shared_hz: float = 0.0

@@ -19,12 +19,14 @@ from procedures.spurious.mask import CLOSE, EDGE_HZ, Mask, overlap, widened
 from procedures.spurious.scope import Scope
 from procedures.spurious.stretches import Flags, inside, running_max, running_median, runs
 
+WINDOW_HZ = 1e6  # what a zone is integrated over
 CELLS_PER_BANDWIDTH = 2
 ZONE_MARGIN_HZ = 0.75e6  # a peak this far inside a zone's end is surely in the zone
-SURVEY_SAMPLES = 400  # independent ones in a point of an RMS sweep
+_SURVEY_SAMPLES = 400  # independent ones in a point of an RMS sweep
 _ZONE_SAMPLES = 50  # for each 30 kHz point; a window holds 50 points or more
 PEAK_CONTRAST = from_db(2.0)
 _FLOOR_CELLS = 100
+_HARMONIC_DB = 12.0
 _SCALLOP = 2.0
 _WIDEST_RBW_HZ = 10e6
 _GUARD_RBWS = 4  # a peak sweep starts this far from the carrier, to stay off the filter's skirt
@@ -42,7 +44,6 @@ class Zone:
 
     band: Band
     rbw_hz: float
-    window_hz: float = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,8 +79,6 @@ class Survey:
 
 def zones_of(mask: Mask, covered: Band) -> list[Zone]:
     """Around the channel's edges and the mask's steps. None overlap, and none is wholly in-band."""
-    if not mask.carriers:
-        return []
     bands = [(widened(each, EDGE_HZ + ZONE_MARGIN_HZ), _EDGE_RBW_HZ) for each in mask.carriers]
     bands += [(Band.around(each, 2 * _STEP_ZONE_HZ), _STEP_RBW_HZ) for each in mask.steps_hz()]
     bands += [(widened(each, _STEP_ZONE_HZ), _STEP_RBW_HZ) for each in mask.steep_bands()]
@@ -87,7 +86,8 @@ def zones_of(mask: Mask, covered: Band) -> list[Zone]:
     parts = [
         (part, rbw_hz)
         for band, rbw_hz in bands
-        for _, part in mask.parts_of(overlap(band, covered))
+        for piece, part in mask.parts_of(overlap(band, covered))
+        if piece.bandwidth_hz == WINDOW_HZ
     ]
     zones: list[Zone] = []
     for part, rbw_hz in sorted(parts):
@@ -119,7 +119,7 @@ def regions_of(mask: Mask, covered: Band, zones: list[Zone]) -> list[Region]:
 
 
 def sweep_zone(scope: Scope, zone: Zone) -> Spectrum:
-    band = widened(zone.band, zone.window_hz / 2 + 3 * zone.rbw_hz)
+    band = widened(zone.band, WINDOW_HZ / 2 + 3 * zone.rbw_hz)
     band = overlap(
         Band(max(band.low_hz, 3 * zone.rbw_hz), band.high_hz), Band(*scope.tap.loss.range_hz)
     )
@@ -146,13 +146,32 @@ def survey(scope: Scope, region: Region, taps: int) -> Survey:
                 _enter_peaks(found, region, trace, scope)
     wanted = (found.peaks_mw > clear_mw) & ~region.zoned
     wanted |= _highest_cleared(scope.mask, region, found.peaks_mw, ~wanted & ~region.zoned)
-    step_hz = bandwidth_hz / CELLS_PER_BANDWIDTH
-    for band in _bands(region, wanted, from_carrier_hz > 0, 4 * _JOIN_RBWS * bandwidth_hz):
+    _sweep_means(scope, region, found, wanted, from_carrier_hz > 0)
+
+    # The mixer's own harmonics are as wide as the channel, and could hide a line of the DUT's.
+    harmonics = [Band(n * low, n * high) for low, high in scope.mask.carriers for n in (2, 3)]
+    on_harmonic = inside(cells_hz, harmonics)
+    _sweep_means(
+        scope, region, found, on_harmonic & (found.means_mw > clear_mw), on_harmonic, _HARMONIC_DB
+    )
+    return found
+
+
+def _sweep_means(
+    scope: Scope,
+    region: Region,
+    found: Survey,
+    wanted: Flags,
+    permitted: Flags,
+    more_db: float = 0.0,
+) -> None:
+    rbw_hz = region.bandwidth_hz
+    step_hz = rbw_hz / CELLS_PER_BANDWIDTH
+    for band in _bands(region, wanted, permitted, 4 * _JOIN_RBWS * rbw_hz):
         for spectrum in scope.means(
-            widened(band, bandwidth_hz), bandwidth_hz, step_hz, SURVEY_SAMPLES
+            widened(band, rbw_hz), rbw_hz, step_hz, _SURVEY_SAMPLES, more_db
         ):
             _enter_means(found, region, spectrum)
-    return found
 
 
 def _bands(region: Region, wanted: Flags, permitted: Flags, join_hz: float) -> list[Band]:
@@ -192,7 +211,7 @@ def _enter_means(found: Survey, region: Region, spectrum: Spectrum) -> None:
     levels_dbm = np.interp(
         region.cells_hz[cells], spectrum.frequencies_hz[known], spectrum.levels_dbm[known]
     )
-    found.means_mw[cells] = 10 ** (levels_dbm / 10)
+    found.means_mw[cells] = np.fmin(found.means_mw[cells], 10 ** (levels_dbm / 10))
 
 
 def _highest_cleared(mask: Mask, region: Region, peaks_mw: Floats, cleared: Flags) -> Flags:

@@ -1,0 +1,3 @@
+from tests.procedures.transmitter.conftest import measure_on
+
+__all__ = ["measure_on"]
