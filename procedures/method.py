@@ -40,6 +40,7 @@ class Needs:
     used_if_present: tuple[Role, ...] = ()  # so that their inputs are in the power budget
     operator: bool = False
     link_on_every_port: bool = False  # the other methods use the link on port 1 alone
+    shares_link: bool = False  # it starts by `Rig.start_link`, and a pass leaves the link up
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,9 @@ class Journal(Protocol):
 class Method(Generic[OptionsT]):
     """A test. Its module names it `METHOD`.
 
-    `measure` starts with the DUT stopped and every source off, and the runner restores that
-    however it ends. It may raise `NotMeasured` or `CannotTell`; what it has yielded stands.
+    `measure` starts with every source off, and the runner restores that however it ends. The DUT
+    is stopped too, unless a step with the same needs has left its link or test mode to this one.
+    It may raise `NotMeasured` or `CannotTell`; what it has yielded stands.
     """
 
     name: str

@@ -7,6 +7,7 @@ from typing import Literal, cast
 from pydantic import Field
 
 from instruments import roles
+from instruments.channel import Channel
 from instruments.errors import InstrumentError
 from instruments.files.model import FileModel
 from instruments.loss import LossTable
@@ -105,6 +106,14 @@ class Rig:
     accuracy: Accuracy = field(default_factory=Accuracy)
     radar_levels: SourceLevels | None = None  # from `calibrate`
     connected: roles.Route | None = None
+    linked: Channel | None = None  # where the step before left its link up
+
+    def start_link(self, channel: Channel) -> None:
+        """Start the DUT and its companion. A link that is already up saves a channel check."""
+        if self.linked != channel:
+            self.dut.operate(channel)
+            self.companion.join(channel)
+        self.linked = None
 
     def connect(
         self, path: PathName, port: int = 1, polarisation: roles.Polarisation = "V"

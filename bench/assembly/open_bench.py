@@ -122,12 +122,12 @@ class OpenBench:
             self.radar_levels,
         )
 
-    def silence(self, serials: Iterable[str] = ()) -> dict[str, str]:
+    def silence(self, serials: Iterable[str] = (), *, spare: str = "") -> dict[str, str]:
         """Turn off every source and those DUTs. Return what may still be on, and why."""
         calls = {
             f"the {role}": getattr(self.instruments[role], call)
             for role, call in SOURCES.items()
-            if role in self.instruments
+            if role in self.instruments and role != spare
         }
         calls |= {f"DUT {serial}": self.duts[serial].stop for serial in serials}
         failures = {}

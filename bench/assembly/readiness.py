@@ -12,6 +12,7 @@ from bench.plan.plan_file import Plan
 from bench.plan.selection import Selection
 from bench.plan.steps import Task, Tasks
 from bench.store.records import PlannedStep
+from instruments.dut.spec import CompanionSpec
 from instruments.errors import BadInput
 from instruments.files.model import line_at, suggestion
 from instruments.roles import Route
@@ -76,7 +77,7 @@ class Schedule:
             if opened:
                 rig = rigs.get(step.dut) or rigs.setdefault(step.dut, opened.rig(task.dut.device))
                 self._check_instruments(task, rig)
-                found.operator_duties |= dict.fromkeys(_duties(task, rig))
+                found.operator_duties |= dict.fromkeys(self._duties(task, rig))
         found.exposures = budget.enforce()
         for rig in rigs.values():
             self._check_variables(rig)
@@ -149,14 +150,17 @@ class Schedule:
                 raise
             raise BadInput(f"{task}: {error}", self.plan.file.name, task.test.line) from None
 
-
-def _duties(task: Task, rig: Rig) -> Iterator[str]:
-    if rig.dut.manual:
-        yield f"Set DUT {task.dut.serial} by hand, since its file has no 'control'."
-    if "companion" in task.needs.roles and rig.companion.manual:
-        yield "Set the companion and its traffic by hand."
-    if task.needs.operator:
-        yield f"Answer the questions of {task.test.method.name}."
+    def _duties(self, task: Task, rig: Rig) -> Iterator[str]:
+        needs, name = task.needs, task.test.method.name
+        companion = self.bench.spec.instruments.companion
+        uses_companion = companion and "companion" in (*needs.roles, *needs.used_if_present)
+        if needs.dut and rig.dut.manual:
+            yield f"Set DUT {task.dut.serial} by hand."
+        if uses_companion and rig.companion.manual:
+            yield "Set the companion and its traffic by hand."
+        asks = isinstance(companion, CompanionSpec) and companion.asks_about_addresses
+        if needs.operator or (uses_companion and asks and name == "id-code"):
+            yield f"Answer the questions of {name}."
 
 
 def require_operator(survey: Survey, present: bool) -> None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
+from bench.plan.bench_file import Bench
 from bench.plan.dut_file import DutEntry
 from bench.plan.listed_tests import ListedTest
 from bench.plan.plan_file import Plan
@@ -23,6 +24,7 @@ class Task:
     dut: DutEntry
     test: ListedTest
     case: Case[Any]
+    by_hand: bool  # whether the operator sets the DUT
 
     @cached_property
     def exemption(self) -> str | None:
@@ -35,6 +37,17 @@ class Task:
     @cached_property
     def expected_s(self) -> float:
         return 0.0 if self.exemption else self.test.method.expected_s(self.case)
+
+    @cached_property
+    def state(self) -> str | None:
+        """What it leaves the DUT doing, where that is worth handing on to the next step.
+
+        A new link costs a channel check, and a DUT that is set by hand costs a person's time.
+        """
+        if self.needs.shares_link:
+            return "link"
+        only_sends = self.needs.dut and set(self.needs.dut) <= {"transmit", "carrier"}
+        return "test mode" if only_sends and self.by_hand else None
 
     def __str__(self) -> str:
         return f"{self.test.method.name} on {self.case.channel}"
@@ -66,7 +79,10 @@ class Tasks:
     def _build(self, serial: str, channel: Channel, test: ListedTest) -> Task:
         dut = self.plan.duts[serial]
         limits = self.plan.rules.limits(channel, dut.device)
-        task = Task(dut, test, Case(dut.device, channel, limits, test.options, self.plan.seed))
+        bench = self.plan.bench
+        by_hand = isinstance(bench, Bench) and not (bench.spec.instruments.dut or dut.spec.control)
+        case = Case(dut.device, channel, limits, test.options, self.plan.seed)
+        task = Task(dut, test, case, by_hand)
         try:
             _ = task.needs
         except BadInput as error:
@@ -84,7 +100,15 @@ class Tasks:
             for tasks in (tasks for group in groups.values() for tasks in group.values()):
                 for values in itertools.product(*sweep.values()):
                     variables = dict(zip(sweep, values, strict=True))
-                    yield from (_planned(task, variables) for task in tasks)
+                    yield from (_planned(task, variables) for task in _by_state(tasks))
+
+
+def _by_state(tasks: list[Task]) -> list[Task]:
+    """Tests that can take the DUT over from one another move up behind the first of them."""
+    runs: dict[object, list[Task]] = {}
+    for task in tasks:
+        runs.setdefault(task.state or task, []).append(task)
+    return [task for run in runs.values() for task in run]
 
 
 def _planned(task: Task, variables: dict[str, str]) -> PlannedStep:

@@ -51,6 +51,7 @@ class StepRunner:
         self._writer = writer
         self._interrupts = interrupts
         self.still_on: dict[str, str] = {}  # what the last teardown could not turn off
+        self._left_on: PlannedStep | None = None  # the step whose DUT was left as it was
 
     def run(self, step: PlannedStep, rig: Rig) -> StepResult:
         journal = StepJournal(self._writer, step.number)
@@ -79,14 +80,20 @@ class StepRunner:
 
     def _attempt(self, step: PlannedStep, rig: Rig, journal: StepJournal) -> Attempt:
         attempt = Attempt()
+        takes_over = self._can_take_over(step)
+        if not takes_over:
+            self.release_dut()
+        rig.linked = step.channel if takes_over else None
+        passed = False
         limit_s = self._spec.step_timeout_s or 600 + 5 * self._tasks.of(step).expected_s
         try:
             with self._interrupts.allowed(limit_s):
                 self._measure(step, rig, journal, attempt.findings)
+            passed = self._conclude(step, attempt.findings).verdict is Verdict.PASS
         except CannotTell as doubt:
             attempt.findings.append(Doubt(str(doubt)))
         except (NotMeasured, BadInput) as error:
-            attempt.error = str(error)
+            attempt.error, attempt.worth_repeating = str(error), takes_over
         except (InstrumentError, DutError) as error:
             attempt.error, attempt.worth_repeating = str(error), True
             attempt.dut_at_fault = isinstance(error, DutError)
@@ -96,13 +103,25 @@ class StepRunner:
             attempt.error = f"a fault in wlanbench itself, or in a plug-in: {error!r}"
             self._writer.note(step.number, "crash", traceback.format_exc())
         finally:
-            self._tear_down(step)
+            self._tear_down(step, leave_on=passed and bool(self._tasks.of(step).state))
         return attempt
+
+    def _can_take_over(self, step: PlannedStep) -> bool:
+        def setting(each: PlannedStep) -> tuple[object, ...]:
+            return each.dut, each.channel, each.variables, self._tasks.of(each).state
+
+        return self._left_on is not None and setting(self._left_on) == setting(step)
+
+    def release_dut(self) -> None:
+        """Stop a DUT that was left on for a step that does not come."""
+        if self._left_on:
+            self._tear_down(self._left_on, leave_on=False)
 
     def _measure(
         self, step: PlannedStep, rig: Rig, journal: StepJournal, findings: list[Finding]
     ) -> None:
         if self.still_on:
+            rig.linked = None
             self._require_silence(step)
         # Only a hand-made connection is worth starting from; else no step depends on the last.
         if not self._opened.cabling.is_by_hand(rig.connected):
@@ -122,13 +141,19 @@ class StepRunner:
 
     def _require_silence(self, step: PlannedStep) -> None:
         """A source left on would be measured as the DUT."""
-        self.still_on = self._opened.silence([step.dut])
+        self._tear_down(step, leave_on=False)
         for name, cause in self.still_on.items():
             kind = DutError if name.startswith("DUT") else InstrumentError
             raise kind(f"{name} could not be turned off: {cause}")
 
-    def _tear_down(self, step: PlannedStep) -> None:
-        self.still_on = self._opened.silence([step.dut])
+    def _tear_down(self, step: PlannedStep, *, leave_on: bool) -> None:
+        self._left_on = step if leave_on else None
+        opened = self._opened
+        if self._interrupts.cause:  # a stop must not wait for an answer; a warning is given instead
+            opened.operator.present = False
+        self.still_on = (
+            opened.silence(spare="companion") if leave_on else opened.silence([step.dut])
+        )
         for name, cause in self.still_on.items():
             self._writer.note(step.number, "teardown", f"{name} could not be turned off: {cause}")
 

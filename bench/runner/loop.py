@@ -60,6 +60,7 @@ class StepLoop:
         except (Stopped, StoreFull) as stop:
             reason = str(stop)
         finally:
+            self._runner.release_dut()
             warn_still_on({k: v for k, v in self._runner.still_on.items() if k.startswith("DUT")})
         with suppress(StoreFull):
             if reason:

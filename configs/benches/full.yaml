@@ -21,9 +21,10 @@ instruments:
       - {path: combined, send: ["SP4TA:STATE:1", "SP4TB:STATE:3", "SP4TC:STATE:4"]}
   companion:
     ssh: {host: companion.example}
-    iperf3: {server: companion.example, serve: true}
+    iperf3: {server: companion-wlan.example, serve: true}
     commands:
       stations: iw dev wlan0 station dump
+      ping: iw dev wlan0 link | grep -qi {address} && ping -c 3 -I wlan0 ap-wlan.example
 paths:
   analyser: {loss_db: 22}
   power_meter: {loss_db: 22}

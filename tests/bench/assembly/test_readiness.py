@@ -120,3 +120,29 @@ def test_manual_cabling_takes_the_fewest_changes(on_bench):
     assert result.exit_code == 0
     asked = re.findall(r"Connect port (\d) of DUT 0001 to the (\w+)", result.stderr)
     assert asked == [*((port, "analyser") for port in "12121"), ("1", "splitters")]
+
+
+def test_a_dut_that_is_set_by_hand_is_set_once_for_each_channel(on_bench):
+    def sending(case, rig, journal):
+        rig.dut.transmit(case.channel, [1])
+        yield GOOD
+
+    def receiving(case, rig, journal):
+        rig.dut.receive(case.channel)
+        yield GOOD
+
+    plan = make_plan(["obw", "receiver", "aclr"], channels=[{"channel": 36}, {"channel": 40}])
+    with (
+        standing_in(sending),
+        standing_in(sending, name="aclr"),
+        standing_in(receiving, Needs(dut=("receive",)), "receiver"),
+    ):
+        result = on_bench(
+            "run",
+            plan,
+            lambda bench: bench["instruments"].pop("dut"),
+            "--attended",
+            answers="\n" * 20,
+        )
+    assert result.exit_code == 0
+    assert re.findall(r"DUT 0001: (\w+)", result.stderr) == ["send", "stop", "receive", "stop"] * 2
