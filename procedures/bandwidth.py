@@ -77,7 +77,7 @@ def sweep(tap: Tap, settings: Sweep, samples: int = _SAMPLES) -> Spectrum:
     tap.require_calibrated(settings.start_hz, settings.stop_hz)
     if tap.timing.continuous:
         settings = replace(settings, mode="average", count=_AVERAGES)
-    return tap.paced_spectrum(settings, samples / settings.count / settings.rbw_hz)
+    return tap.paced_spectrum(tap.narrowed(settings), samples / settings.count / settings.rbw_hz)
 
 
 def width_of(spectrum: Spectrum, share: float, device: Device, limits: SegmentLimits) -> Width:

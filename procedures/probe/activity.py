@@ -139,4 +139,4 @@ def prove_channel(tap: Tap, segment: Channel) -> None:
     nominal = nominal_band(device, segment)
     rbw_hz = rbw_at_most(nominal.width_hz / 20)
     settings = Sweep(nominal.centre_hz, 2 * nominal.width_hz, rbw_hz, points=101)
-    confirm_channel(tap.paced_spectrum(settings, 100 / rbw_hz), device, segment)
+    confirm_channel(tap.paced_spectrum(tap.narrowed(settings), 100 / rbw_hz), device, segment)

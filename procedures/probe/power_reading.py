@@ -79,7 +79,7 @@ def _read(tap: Tap, segment: Channel) -> PortPower:
     device = tap.rig.wiring.device
     settings = survey_settings(nominal_band(device, segment))
     tap.require_calibrated(settings.start_hz, settings.stop_hz)
-    mean = tap.paced_spectrum(settings, _POINT_S)
+    mean = tap.paced_spectrum(tap.narrowed(settings), _POINT_S)
     if not tap.faint:
         confirm_channel(mean, device, segment)
     if tap.hopping:

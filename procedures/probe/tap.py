@@ -17,6 +17,7 @@ from procedures.rig import PathName, Rig
 _RANGE_STEP_DB = 10.0
 _MOST_RANGINGS = 8
 _LONGEST_SWEEP_S = 1000.0  # that every analyser takes
+_FFT_TIMES = 10  # more time in each point, which costs an FFT analyser little
 _PART_POINTS, _FEWEST_POINTS = 101, 11
 
 
@@ -78,6 +79,11 @@ class Tap:
         loss_db = self.loss.at(min(max(carrier_hz or settings.centre_hz, low_hz), high_hz))
         return ranged(self.rig.analyser, settings, self.expected_dbm - loss_db)
 
+    def narrowed(self, settings: Sweep) -> Sweep:
+        """Cut to what an FFT analyser sees at once. `bench_doubt` reports one that is so narrow."""
+        seen_hz = self.rig.analyser.abilities.fft_bandwidth_hz or settings.span_hz
+        return replace(settings, span_hz=min(settings.span_hz, seen_hz))
+
     def trace(self, settings: Sweep, carrier_hz: float | None = None) -> Trace:
         """Sweep, ranging again on overload. Give `carrier_hz` for a sweep far from the carrier."""
         analyser = self.rig.analyser
@@ -108,6 +114,9 @@ class Tap:
         """
         point_s = self.timing.whole_periods_s(sending_s)
         points = min(settings.points, self.rig.analyser.abilities.max_points)
+        if self.rig.analyser.abilities.fft_bandwidth_hz:  # every point sees the whole time
+            duration_s = self.timing.whole_periods_s(_FFT_TIMES * sending_s)
+            return self.spectrum(replace(settings, sweep_time_s=duration_s or None), carrier_hz)
         if points * point_s > _LONGEST_SWEEP_S and points > _PART_POINTS:
             return self._in_parts(replace(settings, points=points), sending_s, carrier_hz)
         for _ in range(2):  # again if the analyser has no such count of points

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from itertools import pairwise
 
+import numpy as np
 import pytest
 from pytest import approx
 
@@ -57,20 +58,34 @@ def analyser_with(monkeypatch):
     return limit
 
 
-@pytest.mark.parametrize(
-    ("abilities", "qualifies"),
-    [
-        ({"fft_bandwidth_hz": 60e6}, True),
-        ({"fft_bandwidth_hz": 56e6}, False),
-        ({"calibrated": False}, False),
-    ],
-)
-def test_an_analyser_that_does_not_qualify_still_measures(run, analyser_with, abilities, qualifies):
-    analyser_with(**abilities)
+def test_an_uncalibrated_analyser_still_measures(run, analyser_with):
+    analyser_with(calibrated=False)
     for step in run(make_plan(["frequency", "obw", "power", "burst", "tpc"], centre=5180))["steps"]:
         assert step["measurements"]
-        assert step["verdict"] == ("PASS" if qualifies else "INCONCLUSIVE")
-        assert qualifies or step["reason"].startswith("pre-compliance")
+        assert (step["verdict"], step["reason"][:14]) == ("INCONCLUSIVE", "pre-compliance")
+
+
+@pytest.mark.parametrize(("rate_hz", "qualifies"), [(80e6, True), (20e6, False)])
+def test_an_fft_analyser_needs_three_times_the_limit(measure_on, tmp_path, rate_hz, qualifies):
+    """The samples share nothing with the simulator: bursts of 10 mW, flat over 12 MHz."""
+    count = int(0.06 * rate_hz) // 2**16 * 2**16
+    dice = np.random.default_rng(1)
+    inside = np.abs(np.fft.fftfreq(2**16, 1 / rate_hz)) < 6e6
+    block = np.fft.ifft(inside * np.exp(2j * np.pi * dice.random(2**16)))
+    block = (0.1 * block / np.sqrt(np.mean(np.abs(block) ** 2))).astype(np.complex64)
+    gate = np.resize(np.arange(int(rate_hz * 1e-3)) < rate_hz * 0.9e-3, count)
+    (np.resize(block, count) * np.where(gate, 1, 1e-3).astype("f4")).tofile(tmp_path / "ap.cf32")
+
+    def record(bench):
+        recording = {"recording": "ap.cf32", "rate_hz": rate_hz, "centre_mhz": 5260}
+        bench["instruments"]["analyser"] = recording | {"full_scale_dbm": 0}
+        bench["paths"] = {"analyser": {"loss_db": 30}}
+
+    lab = {"power_meter": False, "counter": False}
+    step = measure_on(record, "power", lab=lab, dut={"rated_mw_per_mhz": 1})
+    assert value(step, "density") == approx(10 / 12, rel=0.02)
+    assert step["verdict"] == ("PASS" if qualifies else "INCONCLUSIVE")
+    assert qualifies or "pre-compliance: the FFT analyser sees 15 MHz" in step["reason"]
 
 
 def test_an_analyser_of_601_points_measures_all_but_the_burst_length(run, analyser_with):
