@@ -12,6 +12,7 @@ from instruments.dut.template import (
     names_in,
 )
 from instruments.files.model import FileModel, suggestion
+from instruments.files.text import plain
 
 
 def _pattern(text: str) -> str:
@@ -31,10 +32,34 @@ def _variable(name: str) -> str:
     return name
 
 
+def _template(text: str) -> str:
+    text = re.sub(r"[^\S\t\n]", " ", text)  # a shell takes no other space for one
+    for written in re.finditer(r"[{｛]\s*(\w+)\s*[}｝]", text):
+        name = plain(written[1])
+        if name in BUILT_IN_NAMES and written[0] != f"{{{name}}}":
+            raise ValueError(f"'{written[0]}' would be sent as it stands; write {{{name}}}")
+    return text
+
+
+def _shaped(pattern: str, wanted: str) -> AfterValidator:
+    def check(text: str) -> str:
+        if not re.fullmatch(pattern, plain(text), re.ASCII):
+            raise ValueError(f"found '{text}'; give {wanted}")
+        return plain(text)
+
+    return AfterValidator(check)
+
+
 Pattern = Annotated[str, AfterValidator(_pattern)]
 Variable = Annotated[str, AfterValidator(_variable)]
 Text = Annotated[str, Field(min_length=1)]
-Word = Annotated[str, Field(pattern=r"^\w[\w.:%-]*$")]
+Template = Annotated[Text, AfterValidator(_template)]
+Host = Annotated[
+    str, _shaped(r"[\w:][\w.:%-]*", "a host's name or address alone, such as ap.example")
+]
+Fingerprint = Annotated[
+    str, _shaped(r"SHA256:[A-Za-z0-9+/]{43}=?", "SHA256:… as `ssh-keygen -l` prints it")
+]
 Seconds = Annotated[float, Field(gt=0, le=3600)]
 
 
@@ -47,14 +72,14 @@ def one_of(model: FileModel, *keys: str, optional: bool = False) -> None:
 
 
 class SshSpec(FileModel):
-    host: Word
+    host: Host
     port: int = Field(22, ge=1, le=65535)
     user: Text = "root"
     key_file: Text | None = Field(None, description="By default the agent's and the user's keys")
     passphrase_env: Variable | None = Field(None, description="Holds the key's passphrase")
     password_env: Variable | None = Field(None, description="Holds the password")
     known_hosts: Text = Field("~/.ssh/known_hosts", description="Holds the host's key")
-    host_key: Annotated[str, Field(pattern=r"^SHA256:[A-Za-z0-9+/]{43}=?$")] | None = Field(
+    host_key: Fingerprint | None = Field(
         None, description="The key's fingerprint, in place of known_hosts"
     )
 
@@ -86,8 +111,8 @@ class Place(FileModel):
 
 
 class Command(Place):
-    run: Text | None = Field(None, description="A command line")
-    hostapd: Text | None = Field(None, description="A command for hostapd's control interface")
+    run: Template | None = Field(None, description="A command line")
+    hostapd: Template | None = Field(None, description="A command for hostapd's control interface")
     ask: Text | None = Field(None, description="An instruction to the operator")
     timeout_s: Seconds | None = None
     expect: Pattern | None = Field(None, description="It failed unless its output holds this")

@@ -9,11 +9,12 @@ from instruments.dut.command_spec import (
     Commands,
     CommandSet,
     ConsoleSpec,
+    Host,
     Pattern,
     Place,
     Seconds,
+    Template,
     Text,
-    Word,
     one_of,
 )
 from instruments.dut.template import (
@@ -81,7 +82,9 @@ class CompanionCommands(CommandSet):
 
 class HostapdSpec(Place):
     socket: Text = Field(description="Its control socket, such as /var/run/hostapd/wlan0")
-    settings: dict[Word, str] = Field({}, description="Set before each start, after the channel")
+    settings: dict[Text, Template] = Field(
+        {}, description="Set before each start, after the channel"
+    )
 
     def names(self) -> set[str]:
         return {name for text in self.settings.values() for name in names_in(text)}
@@ -91,8 +94,8 @@ class RadarLogSpec(Place):
     """With none of `follow`, `poll` and `file`, the log is what the console prints."""
 
     pattern: Pattern = Field(description="Matches the line of one detection")
-    follow: Text | None = Field(None, description="A command that keeps printing the log")
-    poll: Text | None = Field(None, description="A command that prints the log so far")
+    follow: Template | None = Field(None, description="A command that keeps printing the log")
+    poll: Template | None = Field(None, description="A command that prints the log so far")
     file: Text | None = Field(None, description="A growing file on the bench's computer")
     counter: bool = Field(False, description="The pattern's group is a running total, for `poll`")
 
@@ -108,7 +111,7 @@ class RadarLogSpec(Place):
 class IperfSpec(Place):
     """The client runs on the bench's computer unless `ssh` is given here."""
 
-    server: Word = Field(description="The address that the client connects to")
+    server: Host = Field(description="The address that the client connects to")
     port: int = Field(5201, ge=1, le=65535)
     reverse: bool = Field(False, description="The server sends, not the client")
     serve: bool = Field(False, description="Start the server on the companion too")

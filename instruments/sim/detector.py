@@ -16,7 +16,8 @@ _PROBES = np.linspace(0.1, 0.9, 5)  # where in a pulse its frequency is read
 _SHORTEST_CYCLE_S, _LONGEST_GAP_S = 100e-6, 5.5e-3
 _JITTER_S = 2e-6
 _LONGEST_CYCLE = 3  # pulses: a short and a long one, or staggered intervals
-_LONG_PULSE_S, _WIDE_CHIRP_HZ, _LONG_BURSTS = 25e-6, 3e6, 3
+_LONG_PULSE_S, _WIDE_CHIRP_HZ = 25e-6, 3e6
+LONG_BURSTS, LONG_TRAIN_S = 3, 12.0  # that many bursts in that time are a radar
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,23 +99,31 @@ def _runs(flags: NDArray[np.bool_]) -> tuple[NDArray[np.int64], NDArray[np.int64
 
 
 @dataclass(frozen=True)
+class Heard:
+    train: bool = False  # pulses that repeat as a radar's do
+    long_bursts: int = 0  # separate bursts of long, widely chirped pulses
+    end_s: float = 0.0  # of the last pulse
+
+    @property
+    def is_radar(self) -> bool:
+        return self.train or self.long_bursts >= LONG_BURSTS
+
+
+@dataclass(frozen=True)
 class Detector:
     bands_hz: tuple[tuple[float, float], ...]
     threshold_dbm: float
     min_pulse_s: float = 0.0
     detects_chirp: bool = True
 
-    def detect_s(
+    def listen(
         self,
         waveform: Waveform,
         centre_hz: float,
         level_dbm: float,
         listening_s: tuple[float, float] = (-np.inf, np.inf),
-    ) -> float | None:
-        """When the last pulse of a radar signal ends, or None if it recognises none.
-
-        `level_dbm` is that of a sample of magnitude 1.
-        """
+    ) -> Heard:
+        """`level_dbm` is that of a sample of magnitude 1."""
         pulses = find_pulses(waveform, 10 ** (min(self.threshold_dbm - level_dbm, 200) / 10))
         width_s = pulses.width_s * self._share_in_band(pulses, centre_hz)
         half_sample_s = 0.5 / waveform.rate_hz
@@ -124,11 +133,10 @@ class Detector:
             & (pulses.start_s >= listening_s[0])
             & (pulses.start_s < listening_s[1])
         )
-        if not self.detects_chirp and np.any(seen.span_hz > _CHIRP_HZ):
-            return None
-        if not (_is_train(seen, 4 * half_sample_s) or _is_long_pulse_radar(seen)):
-            return None
-        return float(pulses.start_s[-1] + pulses.width_s[-1])
+        if not len(seen.start_s) or (not self.detects_chirp and np.any(seen.span_hz > _CHIRP_HZ)):
+            return Heard()
+        end_s = float(pulses.start_s[-1] + pulses.width_s[-1])
+        return Heard(_is_train(seen, 4 * half_sample_s), _long_bursts(seen), end_s)
 
     def _share_in_band(self, pulses: Pulses, centre_hz: float) -> Floats:
         span_hz = np.maximum(pulses.span_hz, 1.0)
@@ -160,7 +168,6 @@ def _is_train(pulses: Pulses, rounding_s: float) -> bool:
     return False
 
 
-def _is_long_pulse_radar(pulses: Pulses) -> bool:
-    """Whether there are several separate bursts of long, widely chirped pulses."""
+def _long_bursts(pulses: Pulses) -> int:
     starts_s = pulses.start_s[(pulses.width_s > _LONG_PULSE_S) & (pulses.span_hz > _WIDE_CHIRP_HZ)]
-    return 1 + int(np.sum(np.diff(starts_s) > _LONGEST_GAP_S)) >= _LONG_BURSTS
+    return int(np.sum(np.diff(starts_s, prepend=-np.inf) > _LONGEST_GAP_S))

@@ -3,7 +3,7 @@
 import math
 
 from instruments.channel import Channel
-from instruments.sim.detector import Detector
+from instruments.sim.detector import LONG_BURSTS, LONG_TRAIN_S, Detector
 from instruments.sim.master import Master, radar_bands_hz
 from instruments.sim.truths import Truths
 from instruments.sim.world import Signal, World
@@ -14,11 +14,15 @@ _CARRIER_SENSE_DBM = -60.0
 
 
 class Senses:
-    def __init__(self, world: World, place: int, gain_dbi: float, truths: Truths) -> None:
+    def __init__(
+        self, world: World, place: int, whose: str, gain_dbi: float, truths: Truths
+    ) -> None:
         self._world = world
         self._place = place
+        self._key = (place, whose)
         self._gain_dbi = gain_dbi
         self._truths = truths
+        self._long_bursts: dict[float, int] = {}  # by the start of the waveform that held them
 
     def busy(self, channel: Channel) -> bool:
         threshold_dbm = self._or_good(self._truths.carrier_sense_dbm, _CARRIER_SENSE_DBM)
@@ -46,10 +50,24 @@ class Senses:
             truths.detects_chirp,
         )
         window_s = (master.listens_from_s - signal.start_s, signal.stop_s - signal.start_s)
-        end_s = detector.detect_s(signal.waveform, signal.frequency_hz, level_dbm, window_s)
-        if end_s is None or self._throw("detection") >= truths.detection_probability:
+        heard = detector.listen(signal.waveform, signal.frequency_hz, level_dbm, window_s)
+        recognised = heard.is_radar or self._completes_long_train(signal.start_s, heard.long_bursts)
+        if not recognised or self._throw("detection") >= truths.detection_probability:
             return math.inf
-        return min(signal.start_s + end_s, signal.stop_s)
+        return min(signal.start_s + heard.end_s, signal.stop_s)
+
+    def _completes_long_train(self, at_s: float, bursts: int) -> bool:
+        """A generator sends 12 s of chirps burst by burst. Such a train gets one chance."""
+        if not bursts:
+            return False
+        # A mark clears the memory too, or a resumed trial would differ from the first.
+        new_mark = not self._world.count("long burst", self._key)
+        self._world.tally("long burst", self._key)
+        if new_mark or at_s - min(self._long_bursts) > LONG_TRAIN_S:
+            self._long_bursts = {}
+        before = sum(count for start_s, count in self._long_bursts.items() if start_s < at_s)
+        self._long_bursts[at_s] = bursts
+        return before < LONG_BURSTS <= before + bursts
 
     def false_radar_s(self, after_s: float) -> float:
         """When it next reports radar that is not there."""
@@ -62,6 +80,6 @@ class Senses:
 
     def _throw(self, purpose: str) -> float:
         """From 0 to 1. Work that is repeated under the same mark throws the same."""
-        self._world.tally(purpose, self._place)
-        count = self._world.count(purpose, self._place)
-        return self._world.rng(purpose, self._place, count).random()
+        self._world.tally(purpose, self._key)
+        count = self._world.count(purpose, self._key)
+        return self._world.rng(purpose, self._key, count).random()

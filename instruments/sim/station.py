@@ -37,9 +37,9 @@ class SimulatedStation:
         self._world = world
         self._is_client = declared.get("role") == "client"
         gain_dbi = declared.get("antenna_gain_dbi", 0.0)
-        self._senses = Senses(world, place, gain_dbi, truths)
-        # A client leaves radar to its companion, whose detector is a good one.
-        self._radar = Senses(world, place, gain_dbi, Truths()) if self._is_client else self._senses
+        self._senses = self._masters_senses = Senses(world, place, "dut", gain_dbi, truths)
+        if self._is_client:  # its master is the companion, whose detector is a good one
+            self._masters_senses = Senses(world, place, "companion", gain_dbi, Truths())
         self._sent: list[Transmission] = []
         self._peer_channel: Channel | None = None
         self._traffic: _Traffic | None = None
@@ -47,6 +47,7 @@ class SimulatedStation:
         self._closing: list[Bursts] = []
         self._heard: tuple[Signal, float] | None = None  # the last waveform, and when it ended
         self._radar_s = self._false_radar_s = math.inf  # detections that are still to come
+        self._client_radar_s = math.inf  # a client only logs its own
         self._reports = 0
         self._deferring = False
         self._idle()
@@ -144,7 +145,7 @@ class SimulatedStation:
         self._master, self._closing = master, []
         self._radar_s = math.inf
         self._false_radar_s = (
-            self._radar.false_radar_s(master.listens_from_s) if master else math.inf
+            self._masters_senses.false_radar_s(master.listens_from_s) if master else math.inf
         )
 
     def _listen(self) -> None:
@@ -163,18 +164,24 @@ class SimulatedStation:
 
     def _hear(self, signal: Signal) -> None:
         self._heard = (signal, signal.stop_s)
-        self._radar_s = self._radar.radar_s(signal, self._master) if self._master else math.inf
+        self._radar_s = self._client_radar_s = math.inf
+        if self._master:
+            self._radar_s = self._masters_senses.radar_s(signal, self._master)
+        if self._master and self._is_client and self._operating == self._master.channel:
+            self._client_radar_s = self._senses.radar_s(signal, self._master)
 
     def _catch_up(self) -> float:
         self._settle(self._world.now_s)
         return self._world.now_s
 
     def _settle(self, until_s: float) -> None:
+        if self._client_radar_s <= until_s:
+            self._reports, self._client_radar_s = self._reports + 1, math.inf
         while (at_s := min(self._radar_s, self._false_radar_s)) <= until_s:
             if at_s == self._radar_s:
                 self._radar_s = math.inf
             else:
-                self._false_radar_s = self._radar.false_radar_s(at_s)
+                self._false_radar_s = self._masters_senses.false_radar_s(at_s)
             self._on_radar(at_s)
 
     def _on_radar(self, at_s: float) -> None:
@@ -182,8 +189,8 @@ class SimulatedStation:
             return
         if not self._is_client:
             self._reports += 1
-            if self._detect_only:
-                return
+        if self._detect_only:  # a client's master is then set to stay as well
+            return
         truths = self.truths
         if self._sends_from_s() <= at_s:
             self._closing = airtime.closing(

@@ -90,6 +90,11 @@ def test_a_command_that_hangs_is_given_up_and_the_link_goes_on(desk, place):
     assert desk.done() == ["stop"]
 
 
+def test_a_command_copied_from_a_web_page_runs(desk):
+    sender(desk, "echo\u00a0{channel}\u3000>> done").transmit(W53, [1])
+    assert desk.done() == ["52"]
+
+
 def test_a_command_may_leave_a_daemon_behind(desk):
     sender(desk, "(sleep 0.3; echo late >> done) &").transmit(W53, [1])
     assert eventually(desk.done) == ["late"]
@@ -254,6 +259,8 @@ def test_the_sweep_variables_of_a_control():
         ({"commands": NOTED, "radar_log": {"pattern": "radar"}}, "needs `follow`"),
         ({"commands": NOTED, "ssh": {"host": "127.0.0.1", "key_file": "id"}}, "cannot be read"),
         ({"commands": NOTED, "ssh": {"host": "127.0.0.1", "password": "x"}}, "password_env"),
+        ({"commands": NOTED, "ssh": {"host": "root@127.0.0.1"}}, "name or address alone"),
+        ({"commands": NOTED | {"operate": "x { channel }"}}, r"write \{channel\}"),
         ({"timeout_s": 3}, "give `hostapd`, or `commands`"),
     ],
 )

@@ -29,7 +29,7 @@ def plain(width_us=1.0, count=18, interval_us=1428, **shape):
 
 
 def detects(waveform, level_dbm=-60.0, centre_hz=CENTRE_HZ, **truths):
-    return Detector(CHANNEL, -64.0, **truths).detect_s(waveform, centre_hz, level_dbm) is not None
+    return Detector(CHANNEL, -64.0, **truths).listen(waveform, centre_hz, level_dbm).is_radar
 
 
 def test_pulses_are_measured_from_their_samples():
@@ -100,5 +100,5 @@ def test_a_detector_without_chirp_misses_only_chirped_groups():
 
 
 def test_the_detection_falls_at_the_end_of_the_last_pulse():
-    end_s = Detector(CHANNEL, -64.0).detect_s(plain(2, 10, 1000), CENTRE_HZ, -60.0)
+    end_s = Detector(CHANNEL, -64.0).listen(plain(2, 10, 1000), CENTRE_HZ, -60.0).end_s
     assert end_s == pytest.approx(9002e-6, abs=0.05e-6)

@@ -211,6 +211,22 @@ def test_a_group_that_is_cut_short_or_not_routed_to_it_is_not_detected():
     assert scene.dut.take_reports() == 0
 
 
+@pytest.mark.parametrize(
+    ("bursts", "gap_s", "reports"), [(2, 1.0, 0), (3, 1.0, 1), (20, 0.6, 1), (8, 7.0, 0)]
+)
+def test_long_chirps_that_are_sent_burst_by_burst_are_one_radar(bursts, gap_s, reports):
+    time_us = np.arange(-500, 500) / 20
+    chirp = np.exp(1j * np.pi * 10 / 50 * time_us**2).astype(np.complex64)  # 10 MHz in 50 µs
+    scene = Scene().link().wait(70)
+    scene.dut.detect_only(True)
+    for trial in range(3):
+        scene.world.mark(f"trial {trial}")
+        for _ in range(bursts):
+            scene.send("radar", 5260, -64, Waveform(20e6, 2000, (Snippet(0, chirp),)))
+            scene.wait(gap_s)
+        assert scene.dut.take_reports() == reports
+
+
 def hits(labels, seed=1):
     scene = Scene(seed=seed, detection_probability=0.6).link().wait(70)
     scene.dut.detect_only(True)
@@ -247,6 +263,15 @@ def test_a_client_waits_for_its_master_and_leaves_with_it():
     assert scene.wait(100).air_s(radar_s, radar_s + 100) == pytest.approx(0.05)
     assert scene.air_s(radar_s, radar_s + 100, companion=True) == 0
     assert scene.dut.take_reports() == 0
+
+
+@pytest.mark.parametrize(("threshold_dbm", "reports"), [(-67, 1), (-61, 0)])
+def test_a_client_logs_what_its_own_detector_hears(threshold_dbm, reports):
+    scene = Scene({"role": "client"}, radar_threshold_dbm=threshold_dbm).link().wait(70)
+    scene.dut.detect_only(True)
+    scene.radar()
+    assert scene.dut.take_reports() == reports
+    assert scene.wait(20).load() > 0.3
 
 
 def test_its_record_does_not_grow():
