@@ -116,5 +116,7 @@ METHOD = Method(
     measure=measure,
     expected_s=lambda case: linking_s(case.limits) + 0.5 + case.options.bursts * 2.2e-3,
     exemption=lambda case: case.limits.exemption("burst"),
-    needs=lambda case: Needs(("analyser", "companion"), ("combined",), ("operate",)),
+    needs=lambda case: Needs(
+        ("analyser", "companion"), ("combined",), ("operate",), shares_link=True
+    ),
 )

@@ -124,7 +124,13 @@ def _judge(
 def _needs(case: Case[NoOptions]) -> Needs:
     if case.device.diversity:
         return Needs(dut=("transmit", "tpc"))
-    return Needs(("analyser", "companion"), ("link",), ("operate", "tpc"), link_on_every_port=True)
+    return Needs(
+        ("analyser", "companion"),
+        ("link",),
+        ("operate", "tpc"),
+        link_on_every_port=True,
+        shares_link=True,
+    )
 
 
 def _expected_s(case: Case[NoOptions]) -> float:

@@ -20,11 +20,16 @@ _LEAST_SHARE = 0.08
 
 
 def start_link(tap: Tap, channel: Channel, rate_mbps: float | None = None) -> Activity:
-    """Start both ends afresh, and return once the DUT carries traffic (None: flat out)."""
+    """Return once the DUT carries traffic (None: flat out), on a link that may be up already."""
     tap.connect()
-    tap.rig.dut.operate(channel)
-    tap.rig.companion.join(channel)
-    return await_traffic(tap, channel, rate_mbps)
+    tap.rig.start_link(channel)
+    return _afresh(tap, channel, await_traffic(tap, channel, rate_mbps))
+
+
+def _afresh(tap: Tap, channel: Channel, awaited: Activity) -> Activity:
+    """The work proper starts here, however long the wait for the link was."""
+    tap.rig.clock.mark(f"{tap.rig.wiring.device.serial} linked on {channel}")
+    return traffic(tap, channel) or awaited
 
 
 def link_on_any(taps: Sequence[Tap], channel: Channel) -> tuple[Tap, Activity]:
@@ -35,7 +40,8 @@ def link_on_any(taps: Sequence[Tap], channel: Channel) -> tuple[Tap, Activity]:
         if len(taps) == 1:
             raise
     taps[1].connect()
-    return taps[1], await_traffic(taps[1], channel, wait_s=2 * _ASK_AGAIN_S)
+    awaited = await_traffic(taps[1], channel, wait_s=2 * _ASK_AGAIN_S)
+    return taps[1], _afresh(taps[1], channel, awaited)
 
 
 def await_traffic(
