@@ -15,14 +15,25 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1b-\x1f]")
+# Western text has its accents one or two at a time, and no UTF-8 sequence.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2-\xc5][\x80-\xbf]")
 _DASHES = str.maketrans(dict.fromkeys("−‐‑‒–—―ー", "-"))
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(?P<mark>[,. '_])\d{3}((?P=mark)\d{3})*(?P<rest>[.,]\d+)?")
 
 
-def decode(data: bytes, name: str) -> str:
-    """The file's text with LF line ends, whatever its encoding."""
+def decode(data: bytes, name: str, *, words_matter: bool = False) -> str:
+    """The file's text with LF line ends, whatever its encoding.
+
+    An unknown code page spoils no number, so it is refused only where the words are kept.
+    """
     encoding = _encoding(data)
+    if words_matter and encoding in ("cp1252", "latin-1") and (odd := _NOT_WESTERN.search(data)):
+        raise BadInput(
+            "its text is in an unknown or mixed encoding; save it as UTF-8",
+            name,
+            data.count(b"\n", 0, odd.start()) + 1,
+        )
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:

@@ -18,7 +18,6 @@ MAX_DEPTH = 32
 MAX_NODES = 200_000  # with every alias counted at its full size
 
 _Loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_BLANKS = str.maketrans({"\u3000": "  ", "\u00a0": " "})
 _WIDE_COLON = re.compile(r"^([ -]*\w+) ?： *", re.MULTILINE)
 _CURLY_QUOTED = re.compile(r"(?<=[:,\[-] )[“‘]([^“”‘’\"\\\n]*)[”’](?= *($|[,\]}#]))", re.MULTILINE)
 
@@ -42,7 +41,7 @@ def line_of(node: object) -> int | None:
 def read_tree(file: InputFile) -> Any:
     if len(file.data) > MAX_BYTES:
         raise BadInput(f"it is larger than the limit of {MAX_BYTES >> 20} MiB for YAML", file.name)
-    text = _retyped(decode(file.data, file.name))
+    text = _retyped(decode(file.data, file.name, words_matter=True))
     tabbed = re.search(r"^ *\t[ \t]*[^\s#]", text, re.MULTILINE)
     tree = _parse_tabbed(text, file.name, tabbed.start()) if tabbed else _parse(text, file.name)
     if tree is None:
@@ -55,8 +54,11 @@ def _retyped(text: str) -> str:
     text = re.sub(r"^[ \t]+(?=#|$)", "", text, flags=re.MULTILINE)
     if text.isascii():
         return text
-    text = re.sub(r"^[^\S\n]+", lambda lead: lead[0].translate(_BLANKS), text, flags=re.MULTILINE)
-    text = re.sub(r"(?<=[:,-])[\u3000\u00a0]|[\u3000\u00a0]+(?=#|$)", " ", text, flags=re.MULTILINE)
+    text = text.replace("\u00a0", " ")
+    text = re.sub(
+        r"^[^\S\n]+", lambda lead: lead[0].replace("\u3000", "  "), text, flags=re.MULTILINE
+    )
+    text = re.sub(r"(?<=[:,-])\u3000|\u3000+(?=#|$)", " ", text, flags=re.MULTILINE)
     return _CURLY_QUOTED.sub(r'"\1"', _WIDE_COLON.sub(r"\1: ", text))
 
 

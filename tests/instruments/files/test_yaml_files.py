@@ -91,6 +91,8 @@ BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
         ("[" * 200 + "]" * 200, 1, "deeper than the limit of 32"),
         (BOMB, 6, "over 200,000 values"),
         ("# nothing", None, "empty"),
+        ("ports: 1\nmodel: Модель".encode("cp1251"), 2, "save it as UTF-8"),
+        ("model: é ".encode() + b"\xe9", 1, "mixed encoding"),
         ("#" * (2**20 + 1), None, "limit of 1 MiB"),
         (b"\x89PNG\r\n\x1a\n\x01\x02\x03", None, "binary"),
         (DUT.encode("utf-16")[:-1], None, "cut off"),
