@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import Field
@@ -44,20 +44,46 @@ class Options(FileModel):
     watch_s: float = Field(2.0, ge=0.25, le=600, description="How long the interferer stays on")
 
 
+@dataclass(frozen=True, eq=False)
+class Cycle:
+    """Off, on and off at one part of the channel."""
+
+    at_mhz: float
+    interferer_dbm: float  # at the DUT's port
+    before: Trace
+    during: Trace
+    after: Trace
+
+    @property
+    def dut_dbm(self) -> float:
+        return find_bursts(self.before).level_dbm
+
+    def bursts_above(self, threshold_dbm: float) -> int:
+        return len(find_bursts(self.during, threshold_dbm))
+
+
 def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding]:
     channel = case.channel
     tap = Tap(rig, "link", 1, expected_port_dbm(case.device, channel))
-    tap.connect()
-    # The analyser sees the interferer too, so it is read alone while the DUT is still stopped.
-    alone_dbm = {}
-    for at_mhz in parts_mhz(channel):
-        _interfere(case, rig, at_mhz)
-        alone_dbm[at_mhz] = float(_watch(tap, at_mhz, _LOOK_S).levels_dbm.max())
-    rig.generator.off()
-
     start_link(tap, channel)
-    for at_mhz in parts_mhz(channel):
-        yield from _try_part(case, tap, at_mhz, alone_dbm[at_mhz])
+    cycles = [_off_on_off(case, tap, at_mhz) for at_mhz in parts_mhz(channel)]
+
+    # The analyser sees the interferer too. Where anything showed, it is read with the DUT stopped.
+    strongest_dbm = max(cycle.dut_dbm for cycle in cycles)
+    thresholds_dbm = dict.fromkeys(cycles, strongest_dbm - _WEAKEST_DB)
+    if noisy := [cycle for cycle in cycles if cycle.bursts_above(thresholds_dbm[cycle])]:
+        rig.dut.stop()
+        rig.companion.stop()
+        for cycle in noisy:
+            _interfere(case, rig, cycle.at_mhz)
+            alone_dbm = float(_watch(tap, cycle.at_mhz, _LOOK_S).levels_dbm.max())
+            rig.generator.off()
+            thresholds_dbm[cycle] = max(thresholds_dbm[cycle], alone_dbm + _OVER_INTERFERER_DB)
+        if not any(cycle.bursts_above(thresholds_dbm[cycle]) for cycle in noisy):
+            rig.start_link(channel)  # a step that passes leaves its link to the next
+
+    for cycle, threshold_dbm in thresholds_dbm.items():
+        yield from _judge(case, tap, cycle, threshold_dbm)
 
 
 def parts_mhz(channel: Channel) -> list[float]:
@@ -97,41 +123,33 @@ def _watch(tap: Tap, at_mhz: float, duration_s: float) -> Trace:
     return tap.trace(Sweep(at_mhz * 1e6, 0, _RBW_HZ, 1001, "peak", duration_s, _VBW_HZ))
 
 
-def _try_part(case: Case[Options], tap: Tap, at_mhz: float, alone_dbm: float) -> Iterator[Finding]:
-    rig = tap.rig
+def _off_on_off(case: Case[Options], tap: Tap, at_mhz: float) -> Cycle:
     before = _watch(tap, at_mhz, _LOOK_S)
-    threshold_dbm = _threshold_dbm(before, alone_dbm, at_mhz)
-
-    level_dbm = _interfere(case, rig, at_mhz)
-    rig.clock.sleep(_SETTLE_S)
+    level_dbm = _interfere(case, tap.rig, at_mhz)
+    tap.rig.clock.sleep(_SETTLE_S)
     during = _watch(tap, at_mhz, case.options.watch_s)
-    rig.generator.off()
+    tap.rig.generator.off()
+    after = _resumed(tap, case, at_mhz, find_bursts(before).level_dbm - _UNDER_DUT_DB)
+    return Cycle(at_mhz, level_dbm, before, during, after)
 
-    sent = len(find_bursts(during, threshold_dbm))
-    after = _watch(tap, at_mhz, _LOOK_S) if sent else _resumed(tap, case, at_mhz, threshold_dbm)
 
-    rule = case.limits.carrier_sense
-    limit = Limit("", high=0, clause=rule.clause if rule else "")
+def _judge(case: Case[Options], tap: Tap, cycle: Cycle, threshold_dbm: float) -> Iterator[Finding]:
+    rig, rule, at_mhz = tap.rig, case.limits.carrier_sense, cycle.at_mhz
     doubt = bench_doubt(rig, case.channel, limit_hz(case.limits.segments[0]) / 1e6)
-    count = Budget({}).judge("transmissions", sent, limit, doubt=doubt, at_mhz=at_mhz)
-    cause = f"the DUT kept sending at {at_mhz:g} MHz with an interferer of {level_dbm:.1f} dBm"
-    yield replace(count, reason=count.reason or cause) if sent else count
-    budget = rectangular(generator=rig.accuracy.generator_db, path=rig.accuracy.path_db)
-    yield budget.inform("interferer", level_dbm, "dBm", at_mhz=at_mhz)
-    yield _figure((before, during, after), threshold_dbm, tap.loss_db(at_mhz * 1e6))
-
-
-def _threshold_dbm(sending: Trace, alone_dbm: float, at_mhz: float) -> float:
-    """The level that tells the DUT from the interferer."""
-    dut_dbm = find_bursts(sending).level_dbm
-    threshold_dbm = max(dut_dbm - _WEAKEST_DB, alone_dbm + _OVER_INTERFERER_DB)
-    if threshold_dbm > dut_dbm - _UNDER_DUT_DB:
-        raise CannotTell(
-            f"at {at_mhz:g} MHz the analyser reads {dut_dbm:.0f} dBm with the DUT sending and "
-            f"{alone_dbm:.0f} dBm with the interferer alone, too alike to tell apart: check that "
-            "the DUT uses the whole channel, and isolate the generator from the analyser"
+    if threshold_dbm > cycle.dut_dbm - _UNDER_DUT_DB:
+        doubt = (
+            f"at {at_mhz:g} MHz the DUT's bursts are too weak to tell from the interferer: check "
+            "that it uses the whole channel, and isolate the generator from the analyser"
         )
-    return threshold_dbm
+    sent = cycle.bursts_above(threshold_dbm)
+    limit = Limit("", high=0, clause=rule.clause if rule else "")
+    count = Budget({}).judge("transmissions", sent, limit, doubt=doubt, at_mhz=at_mhz)
+    cause = f"the DUT kept sending at {at_mhz:g} MHz against {cycle.interferer_dbm:.1f} dBm"
+    yield replace(count, reason=doubt or cause) if sent else count
+    budget = rectangular(generator=rig.accuracy.generator_db, path=rig.accuracy.path_db)
+    yield budget.inform("interferer", cycle.interferer_dbm, "dBm", at_mhz=at_mhz)
+    traces = (cycle.before, cycle.during, cycle.after)
+    yield _figure(traces, threshold_dbm, tap.loss_db(at_mhz * 1e6))
 
 
 def _resumed(tap: Tap, case: Case[Options], at_mhz: float, threshold_dbm: float) -> Trace:
@@ -173,7 +191,12 @@ def _needs(case: Case[Options]) -> Needs:
             f"({ruled_dbm:.2f} dBm on {case.channel}), so a pass would prove nothing: "
             "lower it or leave it out"
         )
-    return Needs(("analyser", "generator", "companion"), ("link", "generator"), ("operate",))
+    return Needs(
+        ("analyser", "generator", "companion"),
+        ("link", "generator"),
+        ("operate",),
+        shares_link=True,
+    )
 
 
 def _expected_s(case: Case[Options]) -> float:

@@ -91,8 +91,7 @@ def _written(code: str) -> str:
 
 def _from_companion(case: Case[Options], rig: Rig, declared: str | None) -> Sighting:
     rig.connect("link")
-    rig.dut.operate(case.channel)
-    rig.companion.join(case.channel)
+    rig.start_link(case.channel)
     heard = _await_stations(rig, declared)
     if not heard:
         raise NotMeasured(f"the companion heard no frame from the DUT on {case.channel}")
@@ -179,9 +178,11 @@ def _needs(case: Case[Options]) -> Needs:
         if not declared:
             raise BadInput("a capture holds many stations: give the DUT's `mac` to pick its frames")
         return Needs(roles=(), paths=(), dut=())
+    if options.source == "operator":
+        return Needs((), ("link",), ("operate",), operator=True)
     if options.source == "companion":
-        return Needs(("companion",), ("link",), ("operate",))
-    return Needs((), ("link",), ("operate",), ("companion",), operator=options.source == "operator")
+        return Needs(("companion",), ("link",), ("operate",), shares_link=True)
+    return Needs((), ("link",), ("operate",), ("companion",), shares_link=True)
 
 
 def _preflight(case: Case[Options], rig: Rig) -> None:

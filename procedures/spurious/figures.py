@@ -14,7 +14,7 @@ from procedures.spurious.stretches import inside
 Curve = tuple[str, Floats, Floats]  # a label, Hz, and mW at the ports
 
 _MOST_POINTS = 2000
-_MOST_MARKERS = 20
+_MARKER_SPACING = 0.04  # of the axis
 _MOST_SWEEPS = 12
 _WIDE_RATIO = 10.0
 
@@ -43,7 +43,7 @@ def mask_figure(
         "Frequency (MHz)",
         f"{'EIRP' if mask.gain_db else 'Level'} ({per})",
         (*series, _limit_series(mask, shown)),
-        _markers(mask, shown, measurements),
+        _markers(mask, shown, measurements, is_wide),
         tuple(Shade("channel", low / 1e6, high / 1e6) for low, high in channels if low < high),
         _one_of_each_kind(sweeps),
         "log-x" if is_wide else "linear",
@@ -74,14 +74,20 @@ def _limit_series(mask: Mask, shown: Band) -> Series:
     return Series("limit", np.array(x), np.array(y), "limit")
 
 
-def _markers(mask: Mask, shown: Band, measurements: Sequence[Measurement]) -> tuple[Marker, ...]:
-    markers = []
+def _markers(
+    mask: Mask, shown: Band, measurements: Sequence[Measurement], log_x: bool
+) -> tuple[Marker, ...]:
+    """The worst first, and none where its label would lie on another."""
+    axis = np.log if log_x else np.asarray
+    least = _MARKER_SPACING * np.ptp(axis(np.array(shown) / 1e6))
+    markers: list[Marker] = []
     for each in sorted(measurements, key=lambda each: -each.value / _high(each)):
         at_mhz = float(each.details["at_mhz"] or 0)
-        if shown.low_hz <= at_mhz * 1e6 <= shown.high_hz:
+        is_free = all(abs(axis(at_mhz) - axis(other.x)) > least for other in markers)
+        if is_free and shown.low_hz <= at_mhz * 1e6 <= shown.high_hz:
             level_dbm = to_db(each.value / mask.per_mw) + mask.gain_db
             markers.append(Marker(f"{at_mhz:.6g} MHz", at_mhz, level_dbm))
-    return tuple(markers[:_MOST_MARKERS])
+    return tuple(markers)
 
 
 def _high(measurement: Measurement) -> float:

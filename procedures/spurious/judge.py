@@ -52,6 +52,12 @@ def integrated_readings(
     # A line that seems to lie just outside a piece may truly lie on its end.
     for index in np.flatnonzero(is_line):
         frequencies_hz[index] = _on_a_piece_hz(mask, frequencies_hz[index], resolution_hz)
+    # On a steep skirt the worst lies at a piece's very end, between two points.
+    ends_hz = np.array([_on_a_piece_hz(mask, each, 1) for each in mask.steps_hz()])
+    at_ends_mw = np.interp(ends_hz, frequencies_hz[~is_line], powers_mw[~is_line], 0, 0)
+    places = np.searchsorted(spectrum.frequencies_hz, ends_hz)
+    frequencies_hz = np.insert(frequencies_hz, places, ends_hz)
+    powers_mw, is_line = np.insert(powers_mw, places, at_ends_mw), np.insert(is_line, places, False)
     powers_mw = np.where(inside(frequencies_hz, [band]), powers_mw, 0)
     chosen = {
         *worst_points(mask, frequencies_hz, powers_mw, is_line),

@@ -118,12 +118,12 @@ def regions_of(mask: Mask, covered: Band, zones: list[Zone]) -> list[Region]:
     return regions
 
 
-def sweep_zone(scope: Scope, zone: Zone) -> Spectrum:
+def sweep_zone(scope: Scope, zone: Zone, slower: int = 1) -> Spectrum:
     band = widened(zone.band, WINDOW_HZ / 2 + 3 * zone.rbw_hz)
     band = overlap(
         Band(max(band.low_hz, 3 * zone.rbw_hz), band.high_hz), Band(*scope.tap.loss.range_hz)
     )
-    samples = round(_ZONE_SAMPLES * max(1.0, zone.rbw_hz / _EDGE_RBW_HZ))
+    samples = round(slower * _ZONE_SAMPLES * max(1.0, zone.rbw_hz / _EDGE_RBW_HZ))
     parts = list(scope.means(band, zone.rbw_hz, zone.rbw_hz / _POINTS_PER_RBW, samples))
     frequencies_hz, first = np.unique(
         np.concatenate([each.frequencies_hz for each in parts]), return_index=True

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from procedures.analysis.spectrum import Spectrum
+from procedures.analysis.spectrum import Spectrum, add_ports
 from procedures.analysis.units import from_db, to_db
 from procedures.analysis.width import Band
 from procedures.results import Note
 from procedures.spurious.dwell import DWELL_S, Dwell, Ladder, dwell, locate_hz
 from procedures.spurious.floor import Floors
-from procedures.spurious.judge import Reading
-from procedures.spurious.mask import CLOSE, Mask
+from procedures.spurious.judge import Reading, integrated_readings
+from procedures.spurious.mask import CLOSE, Mask, overlap
 from procedures.spurious.scope import Scope
-from procedures.spurious.search import WINDOW_HZ, Zone
+from procedures.spurious.search import WINDOW_HZ, Zone, sweep_zone
 from procedures.uncertainty import noise_db
 
 _LOCATE_BANDWIDTHS = 1.6
@@ -22,6 +22,10 @@ _PINPOINT_RBW_HZ = 10e3
 _RESOLUTION_HZ = _PINPOINT_RBW_HZ / 2
 _NOT_BURSTING = from_db(-1.0)
 _NOTED_FALL_DB = 1.0
+_UNDECIDED_DB = 1.5
+_NEARBY_HZ = 0.3e6
+_SLOWER = 10
+_LINE_RIPPLE_DB = 0.04
 
 
 def _is_close(mask: Mask, frequency_hz: float, power_mw: float) -> bool:
@@ -85,12 +89,13 @@ class Spot:
 
 @dataclass(eq=False)
 class Window:
-    """An integrated reading. If it matters, its frequency and its duty correction are checked."""
+    """An integrated reading. The nearer it is to the limit, the more of it is checked."""
 
     found: Reading
     zone: Zone
     spectra: dict[Scope, Spectrum]
     _dwells: list[Dwell] = field(default_factory=list)
+    _slower: dict[Scope, Spectrum] = field(default_factory=dict)
 
     def visit(self, scope: Scope) -> None:
         at_hz = self.found.frequency_hz
@@ -102,20 +107,46 @@ class Window:
                 self.found = replace(self.found, frequency_hz=line_hz, resolution_hz=_RESOLUTION_HZ)
         if not scope.tap.timing.continuous and at_hz > 3 * WINDOW_HZ:
             self._dwells.append(dwell(scope, at_hz, WINDOW_HZ))
+        # At the channel's edge nearly all of a window's power lies in a few points, and scatters.
+        share_db = to_db(self.found.power_mw / float(scope.mask.allowed_mw(at_hz)))
+        if not self.found.resolution_hz and abs(share_db) < _UNDECIDED_DB:
+            self._slower[scope] = sweep_zone(scope, replace(self.zone, band=self._nearby), _SLOWER)
+
+    @property
+    def _nearby(self) -> Band:
+        return overlap(Band.around(self.found.frequency_hz, _NEARBY_HZ), self.zone.band)
+
+    def _settled(self) -> Reading:
+        """By the slower sweeps, where there are any."""
+        if not self._slower:
+            return self.found
+        mask, total = next(iter(self._slower)).mask, add_ports(list(self._slower.values()))
+        piece = mask.piece_at(self.found.frequency_hz)
+        again = integrated_readings(total, mask, self._nearby, WINDOW_HZ)
+        return max(
+            (each for each in again if mask.piece_at(each.frequency_hz) is piece),
+            key=lambda each: each.power_mw / float(mask.allowed_mw(each.frequency_hz)),
+            default=self.found,
+        )
 
     def reading(self, floors: Floors) -> Reading:
+        found = self._settled()
         gated_mw = sum(each.burst_mw for each in self._dwells)
         corrected_mw = sum(each.corrected_mw for each in self._dwells)
         # What is also there between the bursts must not be divided by the duty.
         outlasts = gated_mw < _NOT_BURSTING * corrected_mw
-        power_mw = self.found.power_mw * (gated_mw / corrected_mw if outlasts else 1.0)
+        power_mw = found.power_mw * (gated_mw / corrected_mw if outlasts else 1.0)
         floor_mw = sending_s = 0.0
-        for scope, spectrum in self.spectra.items():
+        for scope, spectrum in (self._slower or self.spectra).items():
             settings, duty = spectrum.settings, scope.tap.timing.duty
             assert settings and settings.sweep_time_s
             noise_mw = floors.at_input_mw(settings, self.zone.band.centre_hz)
-            gain = scope.loss(self.found.frequency_hz) / (1.0 if outlasts else duty)
+            gain = scope.loss(found.frequency_hz) / (1.0 if outlasts else duty)
             floor_mw += noise_mw * gain * WINDOW_HZ / spectrum.noise_bandwidth_hz
-            sending_s += settings.sweep_time_s * duty * WINDOW_HZ / settings.span_hz
+            in_window_mw = spectrum.between(*Band.around(found.frequency_hz, WINDOW_HZ)).powers_mw
+            points_that_count = np.nansum(in_window_mw) ** 2 / np.nansum(in_window_mw**2)
+            sending_s += settings.sweep_time_s / settings.points * duty * points_that_count
         scatter_db = noise_db(self.zone.rbw_hz, sending_s)
-        return replace(self.found, power_mw=power_mw, floor_mw=floor_mw, scatter_db=scatter_db)
+        if found.resolution_hz:
+            scatter_db = _LINE_RIPPLE_DB
+        return replace(found, power_mw=power_mw, floor_mw=floor_mw, scatter_db=scatter_db)

@@ -51,10 +51,18 @@ def test_a_plan_cannot_ease_the_rules_level(tmp_path):
 
 
 def test_an_interferer_as_strong_as_the_dut_is_inconclusive(measure):
-    keys = {"centre": 2437, "width": 40, "dut": {"rated_mw_per_mhz": 1e-4}}
+    keys = {"centre": 2437, "width": 40, "dut": {"rated_mw_per_mhz": 0.02}}
     step = measure({"carrier-sense": {"level_dbm": -25}}, **keys)
     assert step["verdict"] == "INCONCLUSIVE"
-    assert "too alike to tell apart" in step["reason"]
+    assert "too weak to tell from the interferer" in step["reason"]
+
+
+@pytest.mark.parametrize(("sense_dbm", "verdict"), [(-60, "PASS"), (-20, "FAIL")])
+def test_an_interferer_that_the_analyser_sees_is_not_taken_for_the_dut(measure, sense_dbm, verdict):
+    keys = {"centre": 2437, "width": 40}
+    truths = {"carrier_sense_dbm": sense_dbm}  # it shows about 13 dB under the DUT
+    step = measure({"carrier-sense": {"level_dbm": -25}}, truths=truths, **keys)
+    assert step["verdict"] == verdict
 
 
 def test_silence_that_outlasts_the_interferer_proves_nothing(measure, monkeypatch):

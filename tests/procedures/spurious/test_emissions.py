@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from instruments.sim import front_end
+from instruments.sim import front_end, transmitter
 from instruments.visa.switch import VisaSwitch
 from tests.support import invoke, make_plan, write_yaml
 
@@ -117,6 +117,19 @@ def test_too_much_regrowth_fails_beside_the_band(measure):
     step = measure("emissions", centre=5240, dut=FULL, truths={"aclr_db": 22})
     assert failures_mhz(step)
     assert all(5250 <= each < 5290 for each in failures_mhz(step))
+
+
+@pytest.mark.parametrize(("over_db", "verdict"), [(-0.3, "PASS"), (0.3, "FAIL")])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_carriers_own_edge_is_judged_to_a_third_of_a_decibel(measure, over_db, verdict, seed):
+    shape = transmitter._spectrum("ofdm", 20e6, 20e6, 42, None)
+    in_window = max(
+        shape.share((mhz - 5240.5) * 1e6, (mhz - 5239.5) * 1e6) / limit_uw
+        for mhz, limit_uw in ((5250 + f, 1000 * 10 ** (1 - 8 / 3 * (f + 0.25))) for f in (0, 0.1))
+    )
+    truths = {"power_dbm": over_db - 10 * math.log10(1e3 * in_window), "duty": 0.1}
+    near = {"emissions": {"start_mhz": 5200, "stop_mhz": 5300}}
+    assert measure(near, centre=5240, dut=FULL, truths=truths, seed=seed)["verdict"] == verdict
 
 
 def test_the_worst_of_a_piece_is_measured_even_far_under_the_limit(measure):
