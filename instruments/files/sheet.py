@@ -19,6 +19,7 @@ MAX_LINES = 1_000_000
 MAX_LINE_LENGTH = 10_000
 _SEPARATORS = ("\t", ";", ",", "|", "、", " ")  # the first of those that fit best is taken
 _SAMPLED_LINES = 300
+_ROWS_TO_COMPARE = 8  # fewer may be typed by hand, each with its own number of decimals
 _QUANTITY = re.compile(
     r"([+-]?(?:\d{1,3}(?:[ '_,.]\d{3})+(?:[.,]\d+)?|\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?)"
     r" ?([^\d\s.,;][^\d.,;]{0,10})?"
@@ -91,7 +92,8 @@ def _separator(lines: Sequence[str]) -> str:
         clean = loose = 0
         for line in sample:
             cells = _split(line, separator)
-            if sum(map(is_quantity, cells)) >= 2:
+            # Beside semicolons, a comma is a decimal mark.
+            if sum(map(is_quantity, cells)) >= 2 and not (separator == "," and ";" in line):
                 loose += 1
                 clean += all(is_quantity(cell) for cell in cells if starts_a_number(cell))
         return clean, loose, any(separator in line for line in sample)
@@ -193,7 +195,7 @@ class Sheet:
     def _check_last(self, rows: Sequence[Row], cells: list[str]) -> None:
         """A file that stops inside its last number would give -7 for -71.25."""
         last = self.rows[-1]
-        if not self._ends_abruptly or len(rows) < 8 or rows[-1].line != last.line:
+        if not self._ends_abruptly or len(rows) < _ROWS_TO_COMPARE or rows[-1].line != last.line:
             return
         tails = [len(found[0]) if (found := re.search("[.,].*", cell)) else 0 for cell in cells]
         if last.text.endswith(cells[-1]) and tails[-1] < min(*tails[:-1], 10):

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from instruments.files.sheet import Row, Sheet, shown
+from instruments.files.sheet import Row, Sheet, is_quantity, shown
 from instruments.files.units import HERTZ
 from instruments.trace import Floats
 
@@ -36,13 +36,16 @@ def _words(sheet: Sheet, row: Row) -> list[str]:
 
 
 def is_touchstone(sheet: Sheet) -> bool:
-    """By its option line, or without one by its name."""
+    """By its option line; where that is bare or misspelt, by a first row of nine numbers too."""
+    hinted = bool(re.search(r"\.s\dp$", sheet.name.lower()))
     for row in sheet.rows:
-        line = " ".join(_words(sheet, row))
-        if line.startswith("[version]") or (len(line) > 1 and _is_option_line(line)):
+        words = _words(sheet, row)
+        line = " ".join(words)
+        if line.startswith("[version]") or _is_option_line(line):
             return True
-        if row.is_numeric and len(line.split()) > 2:
-            return bool(re.search(r"\.s\dp$", sheet.name.lower())) and len(line.split()) >= 9
+        hinted = hinted or bool(re.match(r"# ?($|[kmg]?hz\b)", line))
+        if row.is_numeric and len(words) > 2 and all(map(is_quantity, words)):
+            return hinted and len(words) == 9
     return False
 
 
@@ -88,10 +91,11 @@ def _scan(sheet: Sheet) -> _Network:
                 network.options = line[1:].split()
         elif section == "reference":
             network.keywords[section] += f" {line}"
-        elif section not in ("noise data", "begin information"):
-            data = row._replace(cells=words)
-            if network.options is not None or network.rows or (data.is_numeric and len(words) > 8):
-                network.rows.append(data)
+        elif network.options is not None and section not in ("noise data", "begin information"):
+            network.rows.append(row._replace(cells=words))
+    if network.options is None:
+        misspelt = next((row for row in sheet.rows if row.cells[0].startswith("#")), None)
+        raise sheet.refusal("it needs an option line, such as `# MHz S DB R 50`", misspelt)
     return network
 
 

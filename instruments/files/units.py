@@ -28,7 +28,7 @@ _VOLTS = {"v": 1.0, "mv": 1e-3, "uv": 1e-6}
 _SPELLINGS = {"sec": "s", "msec": "ms", "usec": "us", "watt": "w", "watts": "w", "volt": "v"}
 _SPELLINGS |= {"volts": "v", "db?v": "dbuv", "°": "deg", "degrees": "deg", "degree": "deg"}
 _KNOWN = {*HERTZ, *SECONDS, *_DBM_AT_ZERO, *_WATTS, *_VOLTS, "db", "dbi", "dbfs", "deg", "rad"}
-_DENSITY = re.compile(r"(db\w{1,2}|[mun]?w)[/_ ](?:per[_ ])?([kmg]?hz|m)\W*$")
+_DENSITY = re.compile(r"(?<![a-z])(db\w{1,2}|[mun]?w)[/_ ](?:per[_ ])?([kmg]?hz|m)\W*$")
 _WIFI_HZ = (2.4e9, 7.125e9)
 
 

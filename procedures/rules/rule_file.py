@@ -24,10 +24,13 @@ OptionalTest = Literal[
     "spreading", "aclr", "burst", "tpc", "elevation", "id-code", "carrier-sense", "dfs"
 ]
 MAX_CHANNELS = 1000  # in one entry
+_MOST_MHZ = 1e6
 _UNSET = ByWidth()
 
 
 def _listed(value: Any) -> Any:
+    if value == []:
+        raise ValueError("the list is empty; fill it or remove the key")
     return [value] if isinstance(value, str | int | float) else value
 
 
@@ -110,6 +113,8 @@ class Stretch(FileModel):
             raise ValueError("give one of `from` and `above`, and one of `to` and `below`")
         if self.interval(-math.inf).is_empty:
             raise ValueError("its lower edge must lie below its upper edge")
+        if any((edge or 0) > _MOST_MHZ for edge in (self.from_, self.above, self.to, self.below)):
+            raise ValueError("its edges look like hertz; give them in MHz")
         return self
 
     def interval(self, lowest: float) -> Interval:

@@ -84,7 +84,7 @@ def print_step(step: StepRecord) -> None:
     for each in shown:
         table.add_row(
             each.name,
-            ", ".join(f"{label} {text}".strip() for label, text in wording.details(each)),
+            ", ".join(" ".join(pair).strip() for pair in wording.details(each, naming=True)),
             wording.value_text(each),
             wording.uncertainty_text(each),
             wording.limit_text(each.limit),

@@ -1,0 +1,186 @@
+from contextlib import suppress
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from instruments.errors import BadInput
+from instruments.files.sheet import MAX_LINES
+from instruments.files.traces import read_traces
+from tests.instruments.files import layouts
+from tests.instruments.files.layouts import LAYOUTS, as_file, damaged, saved_again
+from tests.support import sample
+
+POINTS = [(2400e6 + n * 250e3, -71.25 + n) for n in range(12)]
+each_layout = pytest.mark.parametrize("layout", LAYOUTS)
+
+
+def read(content):
+    return read_traces(as_file(content))
+
+
+@pytest.mark.parametrize(
+    ("name", "traces", "number", "points", "ends_hz", "peak_hz", "peak", "unit", "rbw_hz"),
+    [
+        ("N9038A_OneTrace.csv", 1, 1, 1001, (30e6, 300e6), 160950000, 56.908, "dbuv", 10e3),
+        ("N9038A_AllTraces.csv", 4, 1, 1001, (30e6, 300e6), 215760000, 21.146, "dbuv", 120e3),
+        ("N9038A_AllTraces.csv", 4, 2, 1001, (30e6, 300e6), 251400000, 18.780, "dbuv", 120e3),
+        ("N9038A_AllTraces.csv", 4, 3, 1001, (30e6, 300e6), 245730000, 20.474, "dbuv", 120e3),
+        ("N9038A_AllTraces.csv", 4, 4, 1001, (30e6, 300e6), 96420000, 51.862, "dbuv", 120e3),
+        ("N9340B.CSV", 1, 1, 461, (100e3, 30e6), 100000, -43.73, "dbm", 10e3),
+        ("N9340B2.CSV", 1, 1, 461, (30e6, 300e6), 92804347.826, 116.70, "dbuv", 100e3),
+        ("E4411DATA.CSV", 1, 1, 401, (500e6, 1e9), 882500000, 21.1733, "", 100e3),
+    ],
+)
+def test_real_files(name, traces, number, points, ends_hz, peak_hz, peak, unit, rbw_hz):
+    found = read(sample(f"keysight/{name}").read_bytes())
+    trace = found[number - 1]
+    assert (len(found), trace.number, len(trace.x), trace.unit) == (traces, number, points, unit)
+    assert ((trace.x[0], trace.x[-1]), trace.stated.rbw_hz) == (ends_hz, rbw_hz)
+    assert trace.x[trace.levels.argmax()] == pytest.approx(peak_hz, abs=1e-3)
+    assert trace.levels.max() == pytest.approx(peak, abs=5e-4)
+
+
+def test_a_6_db_rbw_has_a_narrower_noise_bandwidth():
+    stated = read(sample("keysight/N9038A_AllTraces.csv").read_bytes())[0].stated
+    assert stated.noise_factor == pytest.approx(0.75, abs=0.005)
+    assert (stated.detector, stated.mode) == ("peak", "max-hold")
+
+
+@pytest.mark.parametrize("name", ["N9038A_OneTrace.csv", "N9340B2.CSV", "E4411DATA.CSV"])
+@pytest.mark.parametrize("share", [0.02, 0.5, 0.99])
+def test_a_real_file_that_is_cut_off_is_refused(name, share):
+    data = sample(f"keysight/{name}").read_bytes()
+    with pytest.raises(BadInput, match="cut off"):
+        read(data[: int(share * len(data))])
+
+
+@each_layout
+@settings(max_examples=10)
+@given(st.lists(st.integers(-15000, 3000), min_size=2, max_size=12), st.data())
+def test_every_layout_reads_the_same_however_it_was_saved(layout, hundredths, data):
+    points = [(2400e6 + n * 250e3, level / 100) for n, level in enumerate(hundredths)]
+    (trace,) = read(data.draw(saved_again(layout(points))))
+    assert np.column_stack([trace.x, trace.in_dbm().levels]) == pytest.approx(
+        np.array(points), abs=1e-5
+    )
+    assert trace.stated.rbw_hz == (layouts.RBW_HZ if layout in layouts.WITH_RBW else None)
+
+
+@each_layout
+def test_a_file_that_is_cut_anywhere_is_never_half_read(layout):
+    text = layout(POINTS)
+    # A plain file is known to be cut by its other rows' decimals, which takes eight rows.
+    for length in range(len(layout(POINTS[:7])) if layout is layouts.plain else 0, len(text)):
+        with suppress(BadInput):
+            (trace,) = read(text[:length])
+            trace = trace.in_dbm()
+            # These two declare no count, so a cut between rows leaves a whole, shorter file.
+            count = len(trace.x) if layout in (layouts.plain, layouts.rigol) else len(POINTS)
+            assert trace.levels.tolist() == [level for _, level in POINTS[:count]], length
+
+
+@each_layout
+@settings(max_examples=15)
+@given(st.data())
+def test_a_damaged_file_is_refused_or_sound(layout, data):
+    with suppress(BadInput):
+        for trace in read(data.draw(damaged(layout(POINTS)))):
+            assert (np.diff(trace.x) > 0).all() and np.isfinite(trace.in_dbm().levels).all()
+
+
+@each_layout
+def test_text_among_the_numbers_is_refused(layout):
+    lines = layout(POINTS).splitlines()
+    lines.insert(-5, "overload")
+    with pytest.raises(BadInput) as refusal:
+        read("\n".join(lines) + "\n")
+    assert refusal.value.line == len(lines) - 5
+
+
+@pytest.mark.parametrize(
+    ("heading", "level", "dbm"),
+    [
+        ("level_dbuv", 106.99, 0),
+        ("Level (dBµV)", 106.99, 0),
+        ("Amplitude [dBmV]", 46.99, 0),
+        ("level_dbw", -30, 0),
+        ("power_w", 0.01, 10),
+        ("Power (mW)", 100, 20),
+        ("level/V", 0.2236, 0),
+        ("level_dbua", 73.01, 0),
+    ],
+)
+def test_levels_become_dbm(heading, level, dbm):
+    (trace,) = read(f"frequency_mhz,{heading}\n2400,{level}\n2401,{level}\n")
+    assert trace.in_dbm("dBm").levels == pytest.approx(dbm, abs=0.005)
+    assert trace.x.tolist() == [2400e6, 2401e6]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("", "empty"),
+        ("\n ,, \n", "empty"),
+        (bytes(range(256)), "binary"),
+        (b"PK\x03\x04abc", "save it as CSV"),
+        ("Dear all,\nsee the attached.\n", "no rows of two or more numbers"),
+        ("frequency_hz,level_dbm\n2400000000,-1\n", "only one point"),
+        ("2400000000,-1\n2500000000,-2\n", "give --unit"),
+        ("frequency_hz,level (dBm/Hz)\n1e9,-1\n2e9,-2\n", "'dbm/hz' cannot be turned into dBm"),
+        ("frequency_hz,level_db\n1e9,-1\n2e9,-2\n", "'db' cannot be turned into dBm"),
+        ("frequency_hz,level_w\n1e9,-1\n2e9,-2\n", "negative"),
+        ("frequency_hz,level_dbm\n1e9,-1\n2e9,nan\n3e9,-1\n", "found 'nan'"),
+        ("frequency_hz,level_dbm\n1e9,-1\n2e9,9.91e37\n", "no reading"),
+        ("frequency_hz,level_dbm\n1e9,-1\n3e9,-1\n2e9,-1\n", "does not rise"),
+        ("frequency_hz,level_dbm\n1e9,-1,5\n2e9,-2,5\n", "semicolons"),
+        ("frequency_hz,level_dbm\n1e9,\n2e9,-2\n3e9,-2\n", "not a whole row"),
+        ("frequency_mhz,level_dbm\n2.4e9,-1\n2.5e9,-2\n", "no radio frequency"),
+        ("frequency,level_dbm\n500000,-1\n600000,-2\n", "unit of its frequencies"),
+        ("# MHz S DB R 50\n2400 0 0 -1 0 -1 0 0 0\n", "Touchstone"),
+        (layouts.x_series([(1e9, -893.01), (2e9, -893.01)]), "blank"),
+        (layouts.x_series([(1e9, -50), (2e9, -893.01)]), "before its sweep ended"),
+        pytest.param("\n" * (MAX_LINES + 1), "limit of 1,000,000 lines", id="long"),
+        pytest.param("1," * 6000, "limit of 10,000 characters", id="wide"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_cause(content, message):
+    with pytest.raises(BadInput, match=message):
+        read(content)[0].in_dbm()
+
+
+def test_rohde_schwarz_traces_each_have_their_own_detector():
+    first, third = read(
+        "Type;FSW-26;\nx-Unit;Hz;\ny-Unit;dBµV;\nTRACE 1:\nDetector;RMS;\nValues;2;\n1e9;-1.5;\n2e9;-2;\n"
+        "Trace;2;\nTrace Mode;BLANK;\nTrace;3;\nTrace Mode;MAX HOLD;\nDetector;MAXPEAK;\n"
+        "Values;2;\n1e9;5;\n2e9;6;\n".encode("latin-1")
+    )
+    assert (first.number, first.stated.detector, first.unit) == (1, "rms", "dbuv")
+    assert (third.number, third.stated.detector, third.stated.mode) == (3, "peak", "max-hold")
+
+
+def test_rohde_schwarz_zero_span_and_no_header():
+    (timed,) = read(
+        "Type;FSW;\nCenter Freq;5,26;GHz\nSpan;0;Hz\nx-Unit;s;\ny-Unit;dBm;\nValues;2;\n0;-1\n0,001;-2\n"
+    )
+    assert (timed.zero_span, timed.x.tolist(), timed.stated.centre_hz) == (True, [0, 1e-3], 5.26e9)
+    (bare,) = read("2400000000;-70,5;-88,1\n2500000000;-69,9;-90,4\n")
+    assert (bare.levels.tolist(), bare.unit) == ([-70.5, -69.9], "")
+
+
+@pytest.mark.parametrize(
+    ("scale", "detector"),
+    [("Power(RMS)", "rms"), ("LogPower(Video)", "log"), ("Voltage", "voltage")],
+)
+def test_the_average_detector_goes_by_the_averaging_scale(scale, detector):
+    (trace,) = read(layouts.x_series(POINTS, f"Average Type,{scale}\nDetector,Average\n"))
+    assert trace.stated.detector == detector
+
+
+@pytest.mark.parametrize(
+    "line", ["# rbw_hz: 100000", "RBW,100,kHz", "RBW (MHz),0.1", "RBW = 100 kHz"]
+)
+def test_a_plain_file_may_state_its_rbw(line):
+    (trace,) = read(f"{line}\n{layouts.plain(POINTS)}")
+    assert trace.stated.rbw_hz == pytest.approx(100e3)
