@@ -31,6 +31,7 @@ STYLES = {
     "INFO": "cyan",
 }
 _MOST_ROWS = 40
+_CIRCUMSTANCES = ("radar_level", "load")
 # The methods' estimates are corrected by how the bench keeps to them, from about this far in.
 _TRUST_S = 600.0
 
@@ -72,6 +73,9 @@ def tally(counts: Mapping[Verdict, int]) -> Text:
 
 def _gist(step: StepRecord) -> str:
     tightest = wording.tightest(step)
+    if step.informs:
+        results = (each for each in step.measurements if each.name not in _CIRCUMSTANCES)
+        return ", ".join(f"{each.name} {wording.value_text(each)}" for each in islice(results, 3))
     if step.reason or tightest is None:
         return wording.printable(step.reason or "")
     limit = wording.limit_text(tightest.limit)

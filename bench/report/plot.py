@@ -21,7 +21,7 @@ _WIDTH, _HEIGHT = 760, 320
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, 742, 12, 276
 _TRACES = ("#1f5fa8", "#d9820b", "#1b8a5a", "#7a4fb0", "#0e8f9e", "#8a6d3b", "#b8478f", "#5c6770")
 _LIMIT, _INK, _GRID = "#c62828", "#2b3138", "#e1e5ea"
-_DEEPEST_DB = 130
+_SHALLOWEST_DB, _DEEPEST_DB = 30, 130
 _FONTS = "DejaVu Sans, Noto Sans CJK JP, Yu Gothic, Meiryo, Hiragino Sans, sans-serif"
 
 
@@ -84,7 +84,11 @@ def _extent(values: list[Floats], padding: float) -> tuple[float, float]:
 def _levels(figure: Figure) -> tuple[float, float]:
     marked = np.array([each.y for each in figure.markers if each.y is not None])
     low, high = _extent([*(each.y for each in figure.series), marked], 0.09)
-    return (max(low, high - _DEEPEST_DB) if "dB" in figure.y_label else low), high
+    if "dB" not in figure.y_label:
+        return low, high
+    # Blown up to fill the frame, a silent channel's noise would look like signal.
+    room = max(0.0, _SHALLOWEST_DB - (high - low))
+    return max(low - room / 4, high - _DEEPEST_DB), high + room * 3 / 4
 
 
 def _cartesian(
@@ -176,18 +180,21 @@ def _thinned(series: Series, x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def _series(series: Series, x: Floats, y: Floats, ink: str) -> str:
+    """In whole half pixels, each from the one before, which takes a third of the characters."""
     drawn = np.isfinite(x) & np.isfinite(y)
-    points = list(zip(x[drawn].round(1).tolist(), y[drawn].round(1).tolist(), strict=True))
+    places = np.rint(2 * np.column_stack([x, y])[drawn]).astype(int)
+    moves = np.diff(places, axis=0, prepend=0).tolist()
     if series.style == "points":
-        dots = "".join(f"M{at:g} {level:g}h.01" for at, level in points)
-        return _stroke(dots, ink, ' stroke-width="7" stroke-linecap="round"')
-    after_gap = ~np.concatenate([[False], drawn[:-1]])[: len(drawn)][drawn]
-    path = "".join(
-        f"{'M' if lifted else ' '}{at:g} {level:g}"
-        for lifted, (at, level) in zip(after_gap.tolist(), points, strict=True)
-    )
-    width = 1.6 if series.style == "limit" else 1
-    return _stroke(path, ink, f' stroke-width="{width}" stroke-linejoin="round"')
+        path, width = "".join(f"m{right} {down}h0" for right, down in moves), 14
+    else:
+        after_gap = ~np.concatenate([[False], drawn[:-1]])[: len(drawn)][drawn]
+        path = "".join(
+            f"{'m' if lifted else ' '}{right} {down}"
+            for lifted, (right, down) in zip(after_gap.tolist(), moves, strict=True)
+        ).replace(" -", "-")
+        width = 3 if series.style == "limit" else 2
+    pen = f'stroke-width="{width}" stroke-linejoin="round" stroke-linecap="round"'
+    return _stroke(path, ink, f' transform="scale(.5)" {pen}')
 
 
 def _width_px(text: str) -> float:

@@ -124,7 +124,9 @@ def tightest(step: StepRecord) -> Measurement | None:
     """The judged value that decides the step."""
     judged = [each for each in step.measurements if each.verdict and each.limit]
     return min(
-        judged, key=lambda each: (each.verdict != step.verdict, relative_margin(each)), default=None
+        judged,
+        key=lambda each: (each.verdict != step.verdict, not is_graded(each), relative_margin(each)),
+        default=None,
     )
 
 

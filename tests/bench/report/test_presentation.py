@@ -1,4 +1,5 @@
 import json
+import re
 import time
 from xml.etree import ElementTree
 
@@ -25,7 +26,7 @@ def test_a_plot_keeps_a_one_point_peak_of_a_long_trace():
         paths = ElementTree.fromstring(plot.draw(Figure("", "x", "y", (series,)), str)).findall(
             ".//{*}g/{*}path"
         )
-        return min(map(float, paths[0].get("d")[1:].split()[1::2]))
+        return np.cumsum(list(map(int, re.findall(r"-?\d+", paths[0].get("d"))))[1::2]).min() / 2
 
     long = np.zeros(100_001)
     long[54_321] = 1
