@@ -66,7 +66,7 @@ class _Search:
             yield rate.measurement(signal=signal.id, at_mhz=at_mhz, **part.details)
         yield from self._judge(edges_mhz, occupied_mhz)
         yield self._stand.traffic.measurement(part.load(signal))
-        yield from self._sighting.remarks()
+        yield from self._sighting.remarks(signal)
         yield rate_figure(
             f"Detection of {signal.id} against frequency in {part.label}",
             "Frequency (MHz)",
@@ -140,7 +140,7 @@ class _Search:
             yield Measurement("obw_covered", pct, "%", details=details)
             return
         sent = [each for each in stand.trials.recorded if each.outcome in ("hit", "miss")]
-        doubt = stand.doubts(self._signal, sent).of(pct >= 100)
+        doubt = stand.doubt(self._signal, sent, passed=pct >= 100)
         limit = Limit("%", low=100, clause=clause)
         yield rectangular().judge("obw_covered", pct, limit, doubt=doubt, **details)
 

@@ -84,7 +84,7 @@ def _judge_radar(stand: Stand, signal: Signal, trial: Trial, moment: Moment) -> 
         "cac_detection",
         100.0 * hit,
         Limit("%", low=100, clause=part.standard.cac.clause),
-        doubt=trial.reason if hit and trial.reason else stand.doubts(signal, [trial]).of(hit),
+        doubt=trial.reason if hit and trial.reason else stand.doubt(signal, [trial], passed=hit),
         signal=signal.id,
         moment=moment,
         sent_at_s=trial.parameters["sent_at_s"],

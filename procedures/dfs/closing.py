@@ -55,14 +55,16 @@ class Leaving:
 def _filled_points(powers_mw: Floats, heard: Flags, burst_mw: float) -> float:
     """Lit neighbours prove nothing, since a gap can be shorter than a point; their energy does.
 
-    Control frames may be stronger than data, so each run is held against its own level too.
+    Control frames may be stronger than data, so each run is held against its own level too, and
+    one too short to show a level counts for nothing.
     """
     edges = np.flatnonzero(np.diff(heard, prepend=False, append=False))
-    strongest_mw, filled = float(powers_mw.max(initial=0.0)), 0.0
+    filled = 0.0
     for first, after in zip(edges[0::2], edges[1::2], strict=True):
         run_mw = powers_mw[first:after]
-        own_mw = float(np.median(run_mw[1:-1])) if len(run_mw) > 2 else strongest_mw
-        filled += min(float(run_mw.sum()) / max(burst_mw, own_mw), len(run_mw))
+        if len(run_mw) > 2:
+            full_mw = max(burst_mw, float(np.median(run_mw[1:-1])))
+            filled += float(np.minimum(run_mw / full_mw, 1.0).sum())
     return filled
 
 

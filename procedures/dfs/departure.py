@@ -26,7 +26,7 @@ def until_it_leaves(stand: Stand, attempt: Attempt) -> Iterator[Finding]:
         level = stand.level(signal, group.centre_mhz)
         planned = stand.planned(group, number)
         planned = replace(planned, parameters={**planned.parameters, "level_dbm": level.level_dbm})
-        doubt = stand.doubts(signal, [planned], timing=True).of_pass
+        doubt = stand.doubt(signal, [planned], passed=True, timing=True)
         prepare, run = partial(sighting.prepare, group), partial(attempt, sighting, group, doubt)
         trials.append(stand.trials.run(planned, prepare, run))
         if trials[-1].outcome == "hit" or number == MOST_GROUPS:
@@ -39,8 +39,9 @@ def until_it_leaves(stand: Stand, attempt: Attempt) -> Iterator[Finding]:
     stayed = f"the DUT stayed on the channel after each of {MOST_GROUPS} groups of {signal.id}"
     if stand.part.case.device.role == "client":
         raise CannotTell(f"{stayed}: its master may not have detected them, so raise level_dbm")
-    doubt = stand.doubts(signal, trials).of_fail
+    doubt = stand.doubt(signal, trials, passed=False)
     verdict = Verdict.INCONCLUSIVE if doubt else Verdict.FAIL
     for each in findings:
-        judged = isinstance(each, Measurement)
-        yield replace(each, verdict=verdict, reason=doubt or stayed) if judged else each
+        if isinstance(each, Measurement):
+            each = replace(each, verdict=verdict, reason=doubt or stayed)
+        yield each

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 
 import numpy as np
 from pydantic import Field
@@ -44,7 +45,7 @@ def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding
             yield judged[-1]
         yield from _mean(stand, results)
         yield from map(stand.traffic.measurement, dict.fromkeys(map(part.load, signals)))
-        yield from sighting.remarks()
+        yield from sighting.remarks(signals[-1])
         yield _figure(part, judged)
         if left_out := [name for name in part.rules.signals if name not in results]:
             yield Note(f"The plan leaves out {', '.join(left_out)}, which {part.band} requires.")
@@ -61,12 +62,11 @@ def _blanks(signals: list[Signal]) -> int:
 def _run_blocks(stand: Stand, sighting: Sighting, signal: Signal, blanks: int) -> list[Trial]:
     """A block always runs whole. The blanks fall at random places in it."""
     rule, trials = signal.passes, list[Trial]()
-    places = range(rule.trials)
     dice = Dice(stand.part.case.seed, signal.id, "blanks")
-    blank_before = dice.shuffled(places, min(blanks, rule.trials))
+    blank_before, blank_numbers = [dice.below(rule.trials) for _ in range(blanks)], count(1)
     for number, group in enumerate(stand.groups(signal), 1):
-        if (number - 1) % rule.trials in blank_before:
-            sighting.trial(group, number, blank=True)
+        for _ in range(blank_before.count((number - 1) % rule.trials)):
+            sighting.trial(group, next(blank_numbers), blank=True)
         trials.append(sighting.trial(group, number))
         if number >= rule.trials_due([each.outcome == "hit" for each in trials]):
             break
@@ -81,7 +81,7 @@ def _judge(stand: Stand, signal: Signal, trials: list[Trial], evidence: str) -> 
         "detection",
         rate.pct,
         Limit("%", low=needed.pct, clause=stand.part.standard.detection_clause),
-        doubt=stand.doubts(signal, trials).of(passed),
+        doubt=stand.doubt(signal, trials, passed=passed),
         signal=signal.id,
         **rate.details,
         evidence=evidence,
@@ -99,12 +99,13 @@ def _mean(stand: Stand, results: Mapping[str, list[Trial]]) -> Iterator[Measurem
     rates = [Rate.of(results[name]) for name in mean.signals]
     pct = float(sum(Fraction(100 * each.hits, each.trials) for each in rates) / len(rates))
     scatter = math.hypot(*(each.budget.parts["chance"] for each in rates)) / len(rates)
-    doubts = [stand.doubts(part.signal(name), results[name]) for name in mean.signals]
+    passed = pct >= mean.pct
+    doubts = (stand.doubt(part.signal(name), results[name], passed=passed) for name in mean.signals)
     yield normal(chance=scatter).judge(
         "mean",
         pct,
         Limit("%", low=mean.pct, clause=part.standard.detection_clause),
-        doubt=next(filter(None, (each.of(pct >= mean.pct) for each in doubts)), None),
+        doubt=next(filter(None, doubts), None),
         signals=f"{mean.signals[0]} to {mean.signals[-1]}",
         **part.details,
     )

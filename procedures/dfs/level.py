@@ -123,6 +123,17 @@ def set_level(
     return Level(tuning, attenuation_db, magnitude, reached_dbm, *_basis(rig), monitor_dbm)
 
 
+def drift_db(rig: Rig, level: Level) -> float | None:
+    """How far the carrier has moved since the level was set. None where it is not seen at all."""
+    assert level.monitor_dbm is not None
+    if level.attenuation_db is not None:
+        rig.attenuator.set_db(level.attenuation_db)
+    rig.radar.tune(level.tuning)
+    was_dbm = level.monitor_dbm - 2 * to_db(level.magnitude)
+    now_dbm = _read_carrier_dbm(rig, level.tuning.centre_hz, was_dbm)
+    return None if now_dbm is None else now_dbm - was_dbm
+
+
 def _loss_db(rig: Rig, path: PathName, centre_hz: float, port: int) -> float:
     loss = rig.wiring.loss(path, port)
     if not loss.covers(centre_hz, centre_hz):

@@ -1,7 +1,7 @@
 """One stretch of a channel that is shared with radar, with all that the files say about it."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 from instruments.channel import Channel
 from instruments.errors import BadInput
@@ -10,9 +10,15 @@ from procedures.dfs.standards import BandRules, Load, Standard, standard
 from procedures.method import Case
 from procedures.radar.catalogue import find_signal
 from procedures.radar.signal import Signal
-from procedures.results import Detail
 
 _BEACON_WIDTH_MHZ = 20
+
+
+class PartDetails(TypedDict):
+    """On every measurement, to tell the parts of one channel apart."""
+
+    band: str
+    radar_mhz: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +45,7 @@ class Part:
         return f"{self.band} {self.channel}"
 
     @property
-    def details(self) -> dict[str, Detail]:
-        """They tell the parts of one channel apart."""
+    def details(self) -> PartDetails:
         return {"band": self.band, "radar_mhz": self.radar_mhz}
 
     @property

@@ -125,8 +125,10 @@ class Sighting:
                 break
         return False
 
-    def remarks(self) -> Iterator[Finding]:
-        """What the blanks and the void trials say about all the others."""
+    def remarks(self, signal: Signal) -> Iterator[Finding]:
+        """What the level at the end, the blanks and the void trials say about all the others."""
+        if drift := self._stand.drift(signal, "at the end"):
+            yield Doubt(drift)
         part = self._stand.part
         trials = [each for each in self._stand.trials.recorded if each.group.startswith(part.label)]
         alarms = sum(

@@ -1,15 +1,15 @@
 """The bench, set up for DFS on one part of a channel."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from instruments.roles import DutAbility
 from procedures.dfs.draws import Group, groups
-from procedures.dfs.level import ON_LEVEL_DB, Level
+from procedures.dfs.level import ON_LEVEL_DB, Level, drift_db
 from procedures.dfs.monitor import Monitor
 from procedures.dfs.options import EvidenceOptions
 from procedures.dfs.part import Part, parts_of
+from procedures.dfs.player import despite_spoils
 from procedures.dfs.source import Source
 from procedures.dfs.source_check import check_source
 from procedures.dfs.standards import standard
@@ -21,24 +21,15 @@ from procedures.radar.signal import Signal
 from procedures.results import Finding
 from procedures.rig import Rig, Role
 
-START_UP_S = 3.0  # what a start usually takes besides the channel check
-
-
-@dataclass(frozen=True)
-class Doubts:
-    """What keeps the radar that was sent from deciding a verdict, one way or the other."""
-
-    of_pass: str | None
-    of_fail: str | None
-
-    def of(self, passed: bool) -> str | None:
-        return self.of_pass if passed else self.of_fail
+_MOST_DRIFT_DB = 0.5
+_START_UP_S = 3.0  # what a start usually takes besides the channel check
 
 
 class Stand:
     def __init__(self, rig: Rig, part: Part, journal: Journal) -> None:
         self.rig = rig
         self.part = part
+        self._journal = journal
         self.source = Source(rig, part)
         self.monitor = Monitor(rig, part)
         self.traffic = Traffic(rig, part, self.monitor, journal)
@@ -95,29 +86,51 @@ class Stand:
         parameters = {"blank": True} if blank else group.parameters
         return Trial(group.signal.id, number, group.drawn.seed, "void", None, parameters, name)
 
-    def doubts(self, signal: Signal, trials: Iterable[Trial], *, timing: bool = False) -> Doubts:
-        """A timing test is held to the plan's level, since it does not judge sensitivity."""
-        sent = [each.parameters for each in trials]
-        required_dbm = self.part.level_dbm if timing else self.part.required_dbm
-        band_mhz = self._bandwidth_hz(signal) / 1e6
-        levels_dbm = [float(each["level_dbm"] or 0) for each in sent]
-        of_pass = of_fail = None
-        narrowed = band_mhz * 1e6 < band_range_hz(signal)[1]
-        if narrowed and not self.part.options.accept_narrowed_chirp:
-            of_pass = (
-                f"the chirps of {signal.id} were kept within the source's {band_mhz:g} MHz; "
-                "accept_narrowed_chirp lets a pass stand"
-            )
-        if any(each.get("dropped") for each in sent):
-            of_fail = (
+    def doubt(
+        self, signal: Signal, trials: Sequence[Trial], *, passed: bool, timing: bool = False
+    ) -> str | None:
+        """Why the radar that was sent cannot decide that verdict.
+
+        A timing test is held to the plan's level, since it does not judge sensitivity.
+        """
+        part, band_mhz = self.part, self._bandwidth_hz(signal) / 1e6
+        due_dbm = part.level_dbm if timing else part.required_dbm
+        errors_db = [float(each.parameters["level_dbm"] or 0) - due_dbm for each in trials]
+        if passed:
+            if max(errors_db) > ON_LEVEL_DB:
+                return f"the radar was {max(errors_db):.1f} dB too strong for a pass"
+            if band_mhz * 1e6 < band_range_hz(signal)[1] and not part.options.accept_narrowed_chirp:
+                return (
+                    f"the chirps of {signal.id} were kept within the source's {band_mhz:g} MHz; "
+                    "accept_narrowed_chirp lets a pass stand"
+                )
+            return None
+        if min(errors_db) < -ON_LEVEL_DB:
+            return f"the radar was {-min(errors_db):.1f} dB too weak for a fail"
+        if any(each.parameters.get("dropped") for each in trials):
+            return (
                 f"hops of {signal.id} inside the channel lay outside the source's {band_mhz:g} MHz "
                 "and were not sent"
             )
-        if max(levels_dbm) > required_dbm + ON_LEVEL_DB:
-            of_pass = f"the radar was {max(levels_dbm) - required_dbm:.1f} dB too strong for a pass"
-        if min(levels_dbm) < required_dbm - ON_LEVEL_DB:
-            of_fail = f"the radar was {required_dbm - min(levels_dbm):.1f} dB too weak for a fail"
-        return Doubts(of_pass, of_fail)
+        return self.drift(signal, f"after trial {trials[-1].number}")
+
+    def drift(self, signal: Signal, when: str) -> str | None:
+        """Read the level again, since a source that has failed looks like a DUT that is deaf."""
+        key = f"{self.part.label}: level of {signal.id} {when}"
+        level = self.level(signal, self.part.radar_mhz)
+        if level.monitor_dbm is None:
+            return None
+        if (kept := self._journal.recall(key)) is None:
+            self.rig.clock.mark(f"{self.part.case.seed} {key}")
+            self.silence()
+            self.source.player.forget_tuning()
+            kept = {"drift_db": despite_spoils(lambda: drift_db(self.rig, level))}
+            self._journal.keep(key, kept)
+        if kept["drift_db"] is None:
+            return "the radar source's carrier was no longer seen after the trials"
+        if abs(kept["drift_db"]) > _MOST_DRIFT_DB:
+            return f"the radar's level moved by {kept['drift_db']:+.1f} dB during the trials"
+        return None
 
     def _bandwidth_hz(self, signal: Signal) -> float:
         """By the rate that the source really took, where it has been tuned."""
@@ -154,7 +167,13 @@ def needs(case: Case[Any], *, companion: bool = True) -> Needs:
         abilities += ("radar-log",)
     if companion:
         roles += ("companion",)
-    return Needs(roles, ("link", "radar"), abilities, used_if_present=("attenuator",))
+    return Needs(
+        roles,
+        ("link", "radar"),
+        abilities,
+        used_if_present=("attenuator",),
+        link_on_every_port=case.options.port != 1,
+    )
 
 
 def preflight(
@@ -177,4 +196,4 @@ def one_signal(part: Part) -> list[Signal]:
 
 def restart_s(part: Part) -> float:
     """About how long the link takes to come back after radar."""
-    return part.check_s + START_UP_S
+    return part.check_s + _START_UP_S

@@ -47,7 +47,7 @@ def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding
         yield budget.inform("threshold", threshold_dbm, "dBm", **details)
         yield budget.inform("margin", part.required_dbm - threshold_dbm, "dB", **details)
         yield stand.traffic.measurement(part.load(signal))
-        yield from sighting.remarks()
+        yield from sighting.remarks(signal)
         yield rate_figure(
             f"Detection of {signal.id} against level in {part.label}",
             "Level at the DUT's port (dBm)",

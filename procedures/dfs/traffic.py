@@ -1,5 +1,7 @@
 """The link between the DUT and its companion, and the load on it."""
 
+from typing import Any
+
 from instruments.errors import InstrumentError
 from procedures.dfs.monitor import AirTime, Monitor
 from procedures.dfs.part import Part
@@ -126,7 +128,7 @@ class Traffic:
         full_mbps = data_rate_mbps or _MBPS_PER_MHZ * channel.width_mhz * len(channel.centres_mhz)
         return round(full_mbps * _PAYLOAD_SHARE * _AIM * load.pct / 100, 2)
 
-    def _adjust(self, load: Load) -> dict[str, float | None]:
+    def _adjust(self, load: Load) -> dict[str, Any]:
         """Scale the offered rate until the air time is a little over the standard's."""
         if self._unproven_mbps is not None:
             self._await(self._unproven_mbps)

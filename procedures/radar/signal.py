@@ -193,8 +193,8 @@ class Signal(FileModel):
             if not self.hops.repeats and self.hops.count > len(self.hops.frequencies_mhz):
                 raise ValueError("there are more hops than frequencies; allow repeats")
         if listed := set(self.listed_intervals_us):
-            span = self.interval_us
-            if not span or min(listed) < span.min or max(listed) > span.max:
+            every = self.interval_us
+            if not every or min(listed) < every.min or max(listed) > every.max:
                 raise ValueError("listed_intervals_us must lie within interval_us")
-            if (span.max - span.min) / (span.step or 1) < 2 * len(listed):
+            if (every.max - every.min) / (every.step or 1) < 2 * len(listed):
                 raise ValueError("interval_us must hold at least twice the listed intervals")

@@ -38,6 +38,6 @@ def _samples(pulse: Pulse, rate_hz: float, magnitude: float) -> Samples:
     from_middle_us = (np.arange(count) - (count - 1) / 2) * (1e6 / rate_hz)
     slope_mhz_per_us = pulse.chirp_mhz * rate_hz / 1e6 / count
     turns = from_middle_us * (pulse.offset_mhz + slope_mhz_per_us / 2 * from_middle_us)
-    samples = (magnitude * np.exp(2j * np.pi * turns)).astype(np.complex64)
+    samples: Samples = (magnitude * np.exp(2j * np.pi * turns)).astype(np.complex64)
     samples.flags.writeable = False  # equal pulses share them
     return samples

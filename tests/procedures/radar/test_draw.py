@@ -1,4 +1,4 @@
-"""Draws against the tables. Every range here is typed from the standards, not read from our data."""
+"""Draws against the tables. Every range is typed from the standards, not read from our data."""
 
 import csv
 import hashlib

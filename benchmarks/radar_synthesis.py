@@ -1,0 +1,63 @@
+"""How many times faster than real time each radar signal's samples are produced, at 20 MS/s.
+
+python -m benchmarks.radar_synthesis
+
+"Samples" runs from the pulses to every 8-bit sample, zeros included, in a HackRF's blocks.
+"With the draw" starts from the seed. Real time is the pulse group's own length.
+"""
+
+import time
+from collections.abc import Callable
+
+from instruments.files.samples import CI8, coded_blocks
+from procedures.radar.catalogue import load_signals
+from procedures.radar.draw import Pulse, draw
+from procedures.radar.fit import fit
+from procedures.radar.signal import Signal
+from procedures.radar.synthesis import synthesise
+
+RATE_HZ = 20e6
+SEEDS = range(10)
+TARGET = 50
+
+
+def least_s(work: Callable[[], object]) -> float:
+    times_s = []
+    for _ in range(5):
+        began_s = time.perf_counter()
+        work()
+        times_s.append(time.perf_counter() - began_s)
+    return min(times_s)
+
+
+def pulses_of(signal: Signal) -> list[tuple[Pulse, ...]]:
+    return [fit(draw(signal, seed), RATE_HZ).pulses for seed in SEEDS]
+
+
+def produce_s(groups: list[tuple[Pulse, ...]]) -> float:
+    """Return how long the samples last."""
+    waveforms = (synthesise(pulses, RATE_HZ) for pulses in groups)
+    blocks = (block for each in waveforms for block in coded_blocks(each, CI8, each.length))
+    return sum(map(len, blocks)) / 2 / RATE_HZ
+
+
+def speeds(signal: Signal) -> tuple[float, float]:
+    groups = pulses_of(signal)
+    samples_s, draw_s = least_s(lambda: produce_s(groups)), least_s(lambda: pulses_of(signal))
+    return produce_s(groups) / samples_s, produce_s(groups) / (samples_s + draw_s)
+
+
+def main() -> None:
+    found = {name: speeds(signal) for name, signal in load_signals().items()}
+    print(f"{'Signal':18} {'Samples':>8} {'With the draw':>14}")
+    for name, (samples, whole) in found.items():
+        print(f"{name:18} {samples:7.0f}× {whole:13.0f}×")
+    slowest = min(found, key=found.__getitem__)
+    met = sum(samples >= TARGET for samples, _ in found.values())
+    print(
+        f"{met} of {len(found)} reach {TARGET}×; the slowest, {slowest}, {found[slowest][0]:.0f}×"
+    )
+
+
+if __name__ == "__main__":
+    main()
