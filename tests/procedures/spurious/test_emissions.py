@@ -27,7 +27,7 @@ def failures_mhz(step):
 
 
 def w52_limit_uw(mhz):
-    """The 20 MHz mask of W52, typed again from Table 5.1.4.1."""
+    """The 20 MHz mask of W52, typed again from Table 5.1.4.1-8."""
     f = mhz - 5240
     if mhz <= 5150:
         return 2.5 if mhz <= 5142 else 15
