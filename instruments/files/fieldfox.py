@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from instruments.files.sheet import Row, Sheet
+from instruments.files.sheet import Row, Sheet, is_quantity
 from instruments.files.table import Table, facts_in
 from instruments.files.text import folded
 from instruments.files.units import unit_key
@@ -47,7 +47,7 @@ def _table(sheet: Sheet, above: list[Row], data: list[Row]) -> Table:
         elif line.startswith("data "):
             names = [folded(cell) for cell in row.cells]
     width = len(names) or len(data[0].cells)
-    if wide := next((row for row in data if len(row.cells) > width), None):
+    if wide := next((row for row in data if any(map(is_quantity, row.cells[width:]))), None):
         raise sheet.refusal(f"this row has more than the {width} columns that are named", wide)
     units = [facts.get("freq_unit", ""), *[facts.get("data_unit", "")] * (width - 1)]
     return Table(

@@ -26,7 +26,9 @@ _QUANTITY = re.compile(
 )
 _STARTS_A_NUMBER = re.compile(r"[+-]?[.,]?\d")
 _READS_TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
-_ASSIGNMENT = re.compile(r"^(\w+) ?= ?")
+_ASSIGNMENT = re.compile(r"(\w+) ?= ?(.*)")
+_ERROR_CELL = re.compile(r"#([A-Z/0]+[!?]|N/A)|#{3,}", re.IGNORECASE)  # of a spreadsheet
+_QUOTED_BREAKS = re.compile(r'(?<![^\n,;\t])"[^"\n]*(\n[^"\n]*){1,3}"(?![^\n,;\t])')
 _INVISIBLE = re.compile("[\u00ad\u200b-\u200f\u2060]")
 
 
@@ -42,7 +44,8 @@ class Row(NamedTuple):
 
     @property
     def is_comment(self) -> bool:
-        return self.cells[0].startswith(("#", "!", "//", "%"))
+        first = self.cells[0]
+        return first.startswith(("#", "!", "//", "%")) and not _ERROR_CELL.fullmatch(first)
 
     def with_units(self) -> "Row":
         """With each unit that has a cell of its own joined to the number before it."""
@@ -70,8 +73,6 @@ def shown(text: str) -> str:
 
 
 def _split(text: str, separator: str) -> list[str]:
-    if "=" in text:
-        text = _ASSIGNMENT.sub(rf"\1{separator}", text)
     if separator == " ":
         text = text.replace("\t", " ").strip()
     if '"' in text:
@@ -79,6 +80,8 @@ def _split(text: str, separator: str) -> list[str]:
     else:
         cells = text.split(separator if separator != " " else None)
     cells = [cell.strip().lstrip("'") for cell in cells]
+    if cells and "=" in cells[0] and (assigned := _ASSIGNMENT.fullmatch(cells[0])):
+        cells[:1] = assigned.groups()
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -92,13 +95,28 @@ def _separator(lines: Sequence[str]) -> str:
         clean = loose = 0
         for line in sample:
             cells = _split(line, separator)
-            # Beside semicolons, a comma is a decimal mark.
-            if sum(map(is_quantity, cells)) >= 2 and not (separator == "," and ";" in line):
+            # Beside semicolons or tabs, a comma is a decimal mark and a space is padding.
+            outranked = separator in ", " and (";" in line or "\t" in line)
+            if sum(map(is_quantity, cells)) >= 2 and not outranked:
                 loose += 1
                 clean += all(is_quantity(cell) for cell in cells if starts_a_number(cell))
         return clean, loose, any(separator in line for line in sample)
 
     return max(_SEPARATORS, key=fit)
+
+
+def _lines(text: str) -> list[str]:
+    """A quoted cell that holds line breaks joins its lines, and empty ones keep the count."""
+    lines = text.split("\n")
+    line, position = 0, 0
+    for found in _QUOTED_BREAKS.finditer(text) if '"' in text else ():
+        line, position = line + text.count("\n", position, found.start()), found.start()
+        if lines[line].count('"') % 2:
+            count = found[0].count("\n")
+            lines[line : line + count + 1] = [""] * count + [
+                " ".join(lines[line : line + count + 1])
+            ]
+    return lines
 
 
 def _unwrapped(line: str) -> str:
@@ -118,7 +136,7 @@ class Sheet:
         if text.count("\n") > MAX_LINES:
             raise self.refusal(f"it is longer than the limit of {MAX_LINES:,} lines")
         self._ends_abruptly = text[-1:] not in '\n,;\t "'
-        lines = text.split("\n")
+        lines = _lines(text)
         if max(map(len, lines)) > MAX_LINE_LENGTH:
             raise self.refusal(f"a line is longer than the limit of {MAX_LINE_LENGTH:,} characters")
         if not text.isascii():
@@ -180,7 +198,7 @@ class Sheet:
             raise self.refusal(f"{cause}: column {index + 1} has no value", short)
         cells = [row.cells[index] for row in rows]
         self._check_last(rows, cells)
-        if self._decimal_mark == "." and (values := _plain_floats(cells)) is not None:
+        if (values := _bare_numbers(cells, self._decimal_mark)) is not None:
             return values, ""
         numbers, units = zip(*map(self.quantity, cells, rows), strict=True)
         values = np.array(numbers, dtype=np.float64)
@@ -206,9 +224,13 @@ class Sheet:
             )
 
 
-def _plain_floats(cells: list[str]) -> Floats | None:
+def _bare_numbers(cells: list[str], decimal_mark: str | None) -> Floats | None:
+    """The quick way, for a column with no units and no grouped digits."""
+    joined = "\n".join(cells)
+    if decimal_mark is None or {".": ",", ",": "."}[decimal_mark] in joined:
+        return None
     try:
-        numbers = list(map(float, cells))
+        numbers = list(map(float, joined.replace(",", ".").split("\n")))
     except ValueError:
         return None
     return np.array(numbers, dtype=np.float64) if math.isfinite(sum(numbers)) else None

@@ -67,7 +67,10 @@ def table_in(sheet: Sheet) -> Table:
     rows = sheet.rows
     start = next((n for n in range(len(rows)) if _starts_data(rows, n)), None)
     if start is None:
-        raise sheet.refusal("it holds no rows of two or more numbers: is it cut off, or no table?")
+        near = next((row for row in rows if row.is_numeric), None)
+        found = f" (this one is {shown(near.text)})" if near else ""
+        message = f"it holds no rows of two or more numbers{found}: is it cut off, or no table?"
+        raise sheet.refusal(message, near)
     headings, header_row = _headings(sheet, rows[:start])
     data, around = _data(sheet, rows[start:], header_row)
     kept = _number_columns(data)
@@ -131,9 +134,12 @@ def _headings(sheet: Sheet, above: Sequence[Row]) -> tuple[list[str], Row | None
     if not worded:
         return [], None
     cells, row = worded[-1]
-    if len(worded) > 1 and all(is_unit(cell) for cell in cells if cell):
+    if len(worded) > 1 and all(is_unit(cell) or cell[0] in "([-" for cell in cells if cell):
         names = worded[-2][0] + [""] * len(cells)
-        cells = [f"{name} ({unit})" for name, unit in zip(names, cells, strict=False)]
+        cells = [
+            name if unit_in(name) else f"{name} ({unit})"
+            for name, unit in zip(names, cells, strict=False)
+        ]
     return cells, row
 
 

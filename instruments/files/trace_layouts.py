@@ -2,95 +2,16 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-
-import numpy as np
+from dataclasses import replace
 
 from instruments.files.saved_trace import SavedTrace, Stated
-from instruments.files.sheet import Row, Sheet, is_quantity, shown
+from instruments.files.sheet import Row, Sheet
 from instruments.files.text import folded
+from instruments.files.trace_blocks import Block, blocks_in
 from instruments.files.trace_header import Header, key_of
-from instruments.files.units import HERTZ, SECONDS, unit_in, unit_key
-from instruments.trace import Floats
+from instruments.files.units import HERTZ, SECONDS, is_unit, unit_in, unit_key
 
-_FILLER_BELOW = -400.0  # analysers write -893 or -2147 for a point that they never swept
 _COUNT_KEYS = ("numberofpoints", "numpoints", "values")
-
-
-@dataclass(frozen=True)
-class Block:
-    """An unbroken run of numbers, and every line of settings above it."""
-
-    sheet: Sheet
-    layout: str
-    above: list[Row]
-    rows: list[Row]
-
-    def header(self) -> Header:
-        return Header(self.sheet, self.above)
-
-    def require_count(self, declared: float | None) -> None:
-        if declared is not None and declared != len(self.rows):
-            cause = "it is cut off" if declared > len(self.rows) else "it is damaged"
-            message = f"{cause}: it declares {declared:g} points and holds {len(self.rows)}"
-            raise self.sheet.refusal(message, (self.above + self.rows)[-1])
-        if len(self.rows) < 2:
-            raise self.sheet.refusal("it is cut off: it holds no points", self.above[-1])
-
-    def columns(self) -> list[tuple[Floats, str]]:
-        rows = self.rows
-        if not all(map(is_quantity, rows[0].cells)):
-            rows = [row.with_units() for row in rows]
-        width = max(2, len(rows[0].cells))
-        if wide := next((row for row in rows if len(row.cells) > width), None):
-            raise self.sheet.refusal("this row is longer than the first: it is damaged", wide)
-        return [self.sheet.column(rows, index) for index in range(width)]
-
-    def trace(
-        self, number: int, x: tuple[Floats, str], y: tuple[Floats, str], stated: Stated
-    ) -> Iterator[SavedTrace]:
-        """Nothing for a trace that was never used."""
-        (positions, x_unit), (levels, unit) = x, y
-        unswept = levels < _FILLER_BELOW
-        if unswept.all():
-            return
-        if unswept.any():
-            message = f"trace {number} has no reading here: it was saved before its sweep ended"
-            raise self.sheet.refusal(message, self.rows[int(unswept.argmax())])
-        if x_unit not in HERTZ and x_unit not in SECONDS:
-            raise self.sheet.refusal(f"its x axis is in '{x_unit}', and Hz or s is needed")
-        positions = positions * (HERTZ | SECONDS)[x_unit]
-        if x_unit in SECONDS and stated.sweep_time_s and np.ptp(positions) == 0:
-            positions = np.linspace(0, stated.sweep_time_s, len(levels))
-        require_rising(self.sheet, positions, [row.line for row in self.rows])
-        name, zero_span = self.sheet.name, x_unit in SECONDS
-        yield SavedTrace(name, self.layout, number, positions, levels, unit, zero_span, stated)
-
-
-def require_rising(sheet: Sheet, positions: Floats, lines: list[int]) -> None:
-    if (backwards := np.diff(positions) <= 0).any():
-        row = Row(lines[int(backwards.argmax()) + 1], [], "")
-        raise sheet.refusal("its first column does not rise here; a file holds one sweep", row)
-
-
-def _blocks(sheet: Sheet, layout: str, opens: Callable[[Row], bool]) -> list[Block]:
-    """`opens` knows the line after which numbers start."""
-    blocks: list[Block] = []
-    above: list[Row] = []
-    reading = False
-    for row in sheet.rows:
-        if reading and row.is_numeric:
-            blocks[-1].rows.append(row)
-            continue
-        if row.is_numeric and blocks:
-            message = f"found {shown(above[-1].text)} among the numbers: the file is damaged"
-            raise sheet.refusal(message, above[-1])
-        above.append(row)
-        if reading := opens(row):
-            blocks.append(Block(sheet, layout, above.copy(), []))
-    if not blocks:
-        raise sheet.refusal(f"it starts as a {layout} file, but is cut off before its points")
-    return blocks
 
 
 def _key(row: Row) -> str:
@@ -115,7 +36,7 @@ def _side_by_side(
 
 
 def keysight_x(sheet: Sheet) -> Iterator[SavedTrace]:
-    for block in _blocks(sheet, "Keysight X-series", lambda row: _key(row) == "data"):
+    for block in blocks_in(sheet, "Keysight X-series", lambda row: _key(row) == "data"):
         header = block.header()
         yield from _side_by_side(
             block, header, header.text("xaxisunits"), [header.text("yaxisunits")]
@@ -126,7 +47,7 @@ def keysight_n9340(sheet: Sheet) -> Iterator[SavedTrace]:
     def opens(row: Row) -> bool:
         return len(row.cells) > 1 and key_of(row.cells[1]).startswith("trace")
 
-    for block in _blocks(sheet, "Keysight N9340B", opens):
+    for block in blocks_in(sheet, "Keysight N9340B", opens):
         header = Header(sheet, block.above, shared_lines=True)
         units = [unit_in(row.cells[0]) for row in block.above if _key(row).startswith("tracedata")]
         x_unit = unit_in(block.above[-1].cells[0])
@@ -143,7 +64,7 @@ def keysight_e44(sheet: Sheet) -> Iterator[SavedTrace]:
     def opens(row: Row) -> bool:
         return unit_key(row.cells[0]) in HERTZ | SECONDS
 
-    for block in _blocks(sheet, "Keysight E44xx", opens):
+    for block in blocks_in(sheet, "Keysight E44xx", opens):
         x_unit, *units = block.above[-1].cells
         yield from _side_by_side(block, block.header(), x_unit, units or [""])
 
@@ -157,7 +78,7 @@ def _numbered(block: Block, pattern: str, default: int) -> int:
 
 
 def rohde_schwarz(sheet: Sheet) -> Iterator[SavedTrace]:
-    blocks = _blocks(sheet, "R&S", lambda row: _key(row) == "values")
+    blocks = blocks_in(sheet, "R&S", lambda row: _key(row) == "values")
     for count, block in enumerate(blocks, 1):
         header = block.header()
         if header.number("values") == 0 and not block.rows:
@@ -174,7 +95,7 @@ def rohde_schwarz(sheet: Sheet) -> Iterator[SavedTrace]:
 
 
 def siglent(sheet: Sheet) -> Iterator[SavedTrace]:
-    blocks = _blocks(sheet, "Siglent SSA", lambda row: _key(row) == "tracedata")
+    blocks = blocks_in(sheet, "Siglent SSA", lambda row: _key(row) == "tracedata")
     for count, block in enumerate(blocks, 1):
         header = block.header()
         units = [header.text("yaxisunit", "yaxisunits")]
@@ -187,7 +108,7 @@ def rigol(sheet: Sheet) -> Iterator[SavedTrace]:
     def opens(row: Row) -> bool:
         return "amp" in map(key_of, row.cells)
 
-    for count, block in enumerate(_blocks(sheet, "Rigol DSA800", opens), 1):
+    for count, block in enumerate(blocks_in(sheet, "Rigol DSA800", opens), 1):
         block.require_count(None)
         columns = block.columns()
         if len(columns) % 2:
@@ -263,7 +184,7 @@ def reader_for(sheet: Sheet) -> Reader | None:
         return keysight_e44
     if {"values", "xunit"} & keys or {"type", "version"} <= keys:
         return rohde_schwarz
-    with_units = len(sheet.rows[-1].cells) > 2 or "trace1" in lines
-    if with_units and any(re.fullmatch("((freq|time)amp)+", line) for line in lines):
+    with_units = any(map(is_unit, sheet.rows[-1].cells)) or "trace1" in lines
+    if with_units and any(re.match("(freq|time)amp(?!l)", line) for line in lines):
         return rigol
     return None

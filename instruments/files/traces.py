@@ -11,8 +11,9 @@ from instruments.files.sheet import Row, Sheet
 from instruments.files.sources import InputFile
 from instruments.files.table import FREQUENCY_WORDS, Table, table_in
 from instruments.files.touchstone import is_touchstone
+from instruments.files.trace_blocks import require_rising
 from instruments.files.trace_header import Header
-from instruments.files.trace_layouts import reader_for, require_rising
+from instruments.files.trace_layouts import reader_for
 from instruments.files.units import SECONDS, is_level_unit
 
 _LEVEL = re.compile("level|amp|power|trace|レベル|電力|pegel")

@@ -40,13 +40,15 @@ def test_a_real_touchstone_file():
         "Loss,Frequency\ndB,MHz\n2.5,5000\n1.5,2400\n",
         'No.,Frequency (MHz),Loss (dB),Remark\n1,"2,400",1.5,new\n2,"5,000",2.5,\nEnd of table\n',
         ",,\n,周波数(MHz),損失(dB)\n,2400,1.5\n,5000,2.5\n",
+        'frequency_mhz,"Loss\n(dB)",Remark\n2400,1.5,"two\nlines"\n5000,2.5,"one"\n',
+        "frequency_mhz,s21_db\n(MHz),(-)\n2400,-1.5\n5000,-2.5\n",
         "2400 MHz,1.5 dB\n5 GHz,2.5 dB\n",
         "2400,1.5\n5000,2.5\n2400,1.5\n",
         "frequency_mhz,gain_db\n2400,-1.5\n5000,-2.5\n",
         "! FILETYPE CSV\n! DATA Freq,S11\n! FREQ UNIT Hz\n! DATA UNIT dB\nBEGIN\n1,-9\n2,-9\nEND\n"
         "! DATA Freq,S21\nBEGIN\n2400000000,-1.5\n5000000000,-2.5\nEND\n",
-        "  # db r 50 S mhz ! any order\n2400 -30 0 -1.5 9 -7 0 -30 0 ! a\n5000 -30 0 -2.5 9 -7 0 -30 0\n"
-        "2400 1.1 0.5 10 0.2\n",
+        "  # db r 50 S mhz ! any order\n2400 -30 0 -1.5 9 -7 0 -30 0 ! a\n"
+        "5000 -30 0 -2.5 9 -7 0 -30 0\n2400 1.1 0.5 10 0.2\n",
         "#\n2.4 0 0 0.841395 90 0.1 0 0 0\n5 0 0 0.749894 -90 0.1 0 0 0\n",
         "# Hz S RI\n2.4e9 0 0 0 0.841395 1 0 0 0\n5e9 0 0 0 -0.749894 1 0 0 0\n",
         VERSION_2,
@@ -126,6 +128,7 @@ def test_an_amplifier_is_a_negative_loss():
         ("frequency_mhz,loss_db\n2400,1\n2400,2\n", "line 2 gives another loss", 3),
         ("frequency_mhz,loss_db\n2400,1\n3000,\n5000,2\n", "no value", 3),
         ("frequency_mhz,loss_db\n24OO,1\n3000,1\n5000,2\n", "not a whole row", 2),
+        ("frequency_mhz,loss_db\n#DIV/0!,1\n3000,1\n5000,2\n", "not a whole row", 2),
         ("frequency_mhz,loss_db\n2400,1\n", "one frequency", None),
         ("frequency_hz,loss_db\n2400,1\n5000,2\n", "check its unit", None),
         ("frequency_mhz,loss_db\n2.4e9,1\n5e9,2\n", "no radio frequency", 2),

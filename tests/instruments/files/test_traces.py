@@ -91,6 +91,17 @@ def test_a_damaged_file_is_refused_or_sound(layout, data):
 
 
 @each_layout
+def test_tabs_and_a_remark_beside_the_numbers_change_nothing(layout):
+    lines = (
+        layout(POINTS).replace(";" if layout is layouts.rohde_schwarz else ",", "\t").split("\n")
+    )
+    lines[-5] += "\tchecked"
+    (trace,) = read("\n".join(lines))
+    assert trace.levels.tolist() == [level for _, level in POINTS]
+    assert trace.stated.rbw_hz == (layouts.RBW_HZ if layout in layouts.WITH_RBW else None)
+
+
+@each_layout
 def test_text_among_the_numbers_is_refused(layout):
     lines = layout(POINTS).splitlines()
     lines.insert(-5, "overload")
@@ -152,7 +163,8 @@ def test_a_bad_file_is_refused_with_its_cause(content, message):
 
 def test_rohde_schwarz_traces_each_have_their_own_detector():
     first, third = read(
-        "Type;FSW-26;\nx-Unit;Hz;\ny-Unit;dBµV;\nTRACE 1:\nDetector;RMS;\nValues;2;\n1e9;-1.5;\n2e9;-2;\n"
+        "Type;FSW-26;\nx-Unit;Hz;\ny-Unit;dBµV;\nTRACE 1:\nDetector;RMS;\n"
+        "Values;2;\n1e9;-1.5;\n2e9;-2;\n"
         "Trace;2;\nTrace Mode;BLANK;\nTrace;3;\nTrace Mode;MAX HOLD;\nDetector;MAXPEAK;\n"
         "Values;2;\n1e9;5;\n2e9;6;\n".encode("latin-1")
     )
@@ -162,7 +174,8 @@ def test_rohde_schwarz_traces_each_have_their_own_detector():
 
 def test_rohde_schwarz_zero_span_and_no_header():
     (timed,) = read(
-        "Type;FSW;\nCenter Freq;5,26;GHz\nSpan;0;Hz\nx-Unit;s;\ny-Unit;dBm;\nValues;2;\n0;-1\n0,001;-2\n"
+        "Type;FSW;\nCenter Freq;5,26;GHz\nSpan;0;Hz\nx-Unit;s;\ny-Unit;dBm;\n"
+        "Values;2;\n0;-1\n0,001;-2\n"
     )
     assert (timed.zero_span, timed.x.tolist(), timed.stated.centre_hz) == (True, [0, 1e-3], 5.26e9)
     (bare,) = read("2400000000;-70,5;-88,1\n2500000000;-69,9;-90,4\n")
