@@ -74,7 +74,12 @@ def tally(counts: Mapping[Verdict, int]) -> Text:
 def _gist(step: StepRecord) -> str:
     tightest = wording.tightest(step)
     if step.informs:
-        results = (each for each in step.measurements if each.name not in _CIRCUMSTANCES)
+        names = Counter(each.name for each in step.measurements)
+        results = (
+            each
+            for each in step.measurements
+            if names[each.name] == 1 and each.name not in _CIRCUMSTANCES
+        )
         return ", ".join(f"{each.name} {wording.value_text(each)}" for each in islice(results, 3))
     if step.reason or tightest is None:
         return wording.printable(step.reason or "")
