@@ -61,3 +61,13 @@ def test_faults_change_no_value(run, fault_rate, steps):
     assert {step["verdict"] for step in clean["steps"]} == {"PASS", "FAIL"}
     for expected, found in zip(essence(clean), essence(faulty), strict=True):
         assert found == expected or (fault_rate > 0.1 and found["verdict"] == "ERROR")
+
+
+def test_the_link_tests_share_one_channel_check_and_give_the_same_values_alone(run):
+    tests = ["burst", "obw", "tpc", "id-code", "carrier-sense"]
+    together = run(make_plan(tests, dut={"ports": 2}))
+    assert [step["test"] for step in together["steps"]] == [tests[0], *tests[2:], "obw"]
+    assert [step["bench_time_s"] > 60 for step in together["steps"]] == [True] + [False] * 4
+    for step in together["steps"][1:4]:
+        (alone,) = run(make_plan([step["test"]], dut={"ports": 2}))["steps"]
+        assert (alone["verdict"], alone["measurements"]) == ("PASS", step["measurements"])
