@@ -1,0 +1,112 @@
+"""DUTs around Japan's DFS limits."""
+
+from dataclasses import replace
+from random import Random
+from typing import Any
+
+from benchmarks.accuracy import law
+from benchmarks.accuracy.specimen import (
+    DECIBELS,
+    POINTS,
+    SHARE,
+    Recipe,
+    Setting,
+    Specimen,
+    Truth,
+    any_dut,
+    any_setting,
+    near,
+    near_db,
+)
+
+_SIGNALS = {
+    "W53": [f"jp-w53-{each}" for each in range(1, 9)],
+    "W56": [f"jp-w56-{each}" for each in (*range(1, 7), "chirp", "hop")],
+}
+_WATCHED_S = 1825  # a later return is not waited for, so it has a verdict and no value
+
+
+def _radar_channel(dice: Random, **more: Any) -> Setting:
+    radar = dice.choice(("served", "served", "keysight", "rs"))
+    return any_setting(dice, "W53 W56", lab={"radar": radar}, **more)
+
+
+def _master(dice: Random, setting: Setting) -> tuple[dict[str, Any], float]:
+    """A DUT, and the level from which it must detect radar."""
+    dut = any_dut(dice, setting)
+    dut |= {"antenna_gain_dbi": dice.uniform(0, 6), "max_eirp_mw": dice.choice((150, 400))}
+    return dut, (-62 if dut["max_eirp_mw"] < 200 else -64) + dut["antenna_gain_dbi"]
+
+
+def cac(dice: Random, setting: Setting) -> Specimen:
+    """Half of them boot first, which can hide a short check."""
+    dut, _ = _master(dice, setting)
+    check_s, boot_s = near(dice, 60), dice.choice((0, dice.uniform(1, 30)))
+    dut["simulated"] |= {"cac_s": check_s, "boot_s": boot_s}
+    return Specimen(
+        dut, [Truth("cac", boot_s + check_s, SHARE, 60), Truth(None, check_s, SHARE, 60)]
+    )
+
+
+def _one_signal(dice: Random) -> Setting:
+    setting = _radar_channel(dice)
+    evidence = dice.choice(("analyser", "log"))
+    return replace(
+        setting, options={"signals": [dice.choice(_SIGNALS[setting.band])], "evidence": evidence}
+    )
+
+
+def detection(dice: Random, setting: Setting) -> Specimen:
+    """A third have a threshold near the test level. The others detect by chance."""
+    dut, required_dbm = _master(dice, setting)
+    if dice.random() < 1 / 3:
+        dut["simulated"]["radar_threshold_dbm"] = threshold_dbm = required_dbm + near_db(dice)
+        return Specimen(dut, [Truth(None, threshold_dbm, DECIBELS, high=required_dbm)])
+    (signal,) = setting.options["signals"]
+    needed = {"jp-w56-chirp": 0.8, "jp-w56-hop": 0.7}.get(signal, 0.6)
+    dut["simulated"]["detection_probability"] = chance = needed + dice.uniform(-0.18, 0.18)
+    truth = Truth("detection", 100 * chance, POINTS, low=100 * needed)
+    return Specimen(dut, [truth], law.pass_chance(signal, chance))
+
+
+def move(dice: Random, setting: Setting) -> Specimen:
+    dut, _ = _master(dice, setting)
+    if dice.random() < 0.5:
+        move_s, closing_ms = near(dice, 10), dice.uniform(10, 120)
+    else:
+        move_s, closing_ms = dice.uniform(0.8, 9), near(dice, 260)
+    dut["simulated"] |= {"move_s": move_s, "closing_ms": closing_ms}
+    truths = [Truth("move", move_s, SHARE, high=10), Truth("closing", closing_ms, SHARE, high=260)]
+    return Specimen(dut, truths)
+
+
+def non_occupancy(dice: Random, setting: Setting) -> Specimen:
+    dut, _ = _master(dice, setting)
+    dut["simulated"]["non_occupancy_s"] = quiet_s = near(dice, 1800)
+    return Specimen(dut, [Truth("quiet" if quiet_s < _WATCHED_S else None, quiet_s, SHARE, 1800)])
+
+
+def bandwidth(dice: Random, setting: Setting) -> Specimen:
+    """It has no limit in Japan. A simulated DUT listens to exactly its channel."""
+    dut, _ = _master(dice, setting)
+    return Specimen(dut, [Truth("detection_bandwidth", setting.segment_mhz, SHARE)])
+
+
+def threshold(dice: Random, setting: Setting) -> Specimen:
+    dut, required_dbm = _master(dice, setting)
+    dut["simulated"]["radar_threshold_dbm"] = threshold_dbm = required_dbm + near_db(dice)
+    return Specimen(dut, [Truth("threshold", threshold_dbm, DECIBELS)])
+
+
+RECIPES = {
+    "dfs-cac": Recipe(_radar_channel, cac),
+    "dfs-detection": Recipe(_one_signal, detection),
+    "dfs-move": Recipe(_radar_channel, move),
+    "dfs-non-occupancy": Recipe(_radar_channel, non_occupancy),
+    "dfs-bandwidth": Recipe(
+        lambda dice: _radar_channel(dice, widths=(20, 40), options={"evidence": "log"}), bandwidth
+    ),
+    "dfs-threshold": Recipe(
+        lambda dice: _radar_channel(dice, options={"evidence": "log", "trials": 3}), threshold
+    ),
+}

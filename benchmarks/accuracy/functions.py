@@ -1,0 +1,58 @@
+"""DUTs for the two tests of a function, which give a verdict and no level."""
+
+from random import Random
+
+from benchmarks.accuracy import law
+from benchmarks.accuracy.specimen import (
+    DECIBELS,
+    EXACT,
+    Recipe,
+    Setting,
+    Specimen,
+    Truth,
+    any_dut,
+    any_setting,
+    near_db,
+)
+
+
+def id_code(dice: Random, setting: Setting) -> Specimen:
+    dut, least_bits = any_dut(dice, setting), 48 if setting.band == "2.4" else 19
+    digits = dice.choice((12, 12, 11, 10) if least_bits == 48 else (12, 6, 5, 4))
+    code = dice.getrandbits(4 * digits)
+    matches, answers = dice.random() < 0.85, dice.random() < 0.85
+    dut["mac"] = f"{code if matches else code ^ 1 << dice.randrange(4 * digits):0{digits}x}"
+    dut["simulated"] |= {"mac": f"{code:0{digits}x}", "answers": answers}
+    truths = [
+        Truth("id_code", 4 * digits, EXACT, low=least_bits),
+        Truth("matches_declared", matches, EXACT, low=1),
+        Truth("answered", answers, EXACT, low=1),
+    ]
+    return Specimen(dut, truths)
+
+
+def _sensing(dice: Random) -> Setting:
+    if dice.random() < 0.15:
+        return any_setting(dice, "2.4", widths=(40,))
+    return any_setting(dice, "W52 W53 W56 pair")
+
+
+def carrier_sense(dice: Random, setting: Setting) -> Specimen:
+    """The highest 20 MHz decides: there the same field gives the weakest level."""
+    dut = any_dut(dice, setting)
+    dut["antenna_gain_dbi"] = gain_dbi = dice.uniform(0, 6)
+    highest_mhz = max(setting.centres_mhz) + setting.segment_mhz / 2 - 10
+    most_dbm = law.carrier_sense_dbm(gain_dbi, highest_mhz)
+    threshold_dbm, part_deaf = most_dbm + near_db(dice), setting.width != 20 and dice.random() < 0.1
+    dut["simulated"] |= {"carrier_sense_dbm": threshold_dbm, "senses_primary_only": part_deaf}
+    truths = [
+        Truth(None, threshold_dbm, DECIBELS, high=most_dbm),
+        Truth(None, part_deaf, EXACT, high=0),
+    ]
+    return Specimen(dut, truths)
+
+
+RECIPES = {
+    "id-code": Recipe(lambda dice: any_setting(dice, "2.4 2.4 W52 W53 W56 pair"), id_code),
+    "carrier-sense": Recipe(_sensing, carrier_sense),
+}

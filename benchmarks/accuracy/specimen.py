@@ -1,0 +1,151 @@
+"""A random DUT with what is really so about it, and the draws that every test shares."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any
+
+from benchmarks.accuracy import law
+
+
+def db(ratio: float) -> float:
+    return 10 * math.log10(max(ratio, 1e-30))
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How the difference of two values is told, and how near a limit a verdict may err."""
+
+    unit: str
+    between: Callable[[float, float], float]
+    grey: float
+
+
+POWER = Scale("dB", lambda one, other: db(one / other), 0.3)
+DECIBELS = Scale("dB", lambda one, other: one - other, 0.3)
+DEVIATION = Scale("dB", lambda one, other: db((100 + one) / (100 + other)), 0.3)
+SHARE = Scale("%", lambda one, other: 100 * (one - other) / abs(other), 1.0)
+EXACT = Scale("", lambda one, other: one - other, 0.0)
+POINTS = Scale("points", lambda one, other: one - other, math.inf)
+
+
+@dataclass(frozen=True)
+class Truth:
+    """Without a name, the bench reports no such value, and only the step's verdict shows it."""
+
+    name: str | None
+    value: float
+    scale: Scale
+    low: float | None = None
+    high: float | None = None
+    where: dict[str, float] = field(default_factory=dict)  # details that pick the measurement
+    row: str = ""  # tells it from others of that name in the table
+
+    @property
+    def margin(self) -> float:
+        """To the nearer limit, in the scale's unit; negative outside."""
+        above = math.inf if self.low is None else self.scale.between(self.value, self.low)
+        below = math.inf if self.high is None else -self.scale.between(self.value, self.high)
+        return min(above, below)
+
+    @property
+    def due(self) -> str | None:
+        """The verdict that the bench owes. None where either will do."""
+        if abs(self.margin) < self.scale.grey:
+            return None
+        return "PASS" if self.margin >= 0 else "FAIL"
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What the DUTs of one plan share."""
+
+    band: str
+    width: int | str
+    centres_mhz: tuple[int, ...]
+    modulation: str = "ofdm"
+    device_class: str = "standard"
+    options: dict[str, Any] = field(default_factory=dict)
+    lab: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def segment_mhz(self) -> int:
+        return 80 if self.width == "80+80" else int(self.width)
+
+    @property
+    def most_power(self) -> float:
+        return law.antenna_power(self.band, self.width, self.modulation)
+
+
+@dataclass(frozen=True)
+class Specimen:
+    dut: dict[str, Any]  # its entry in the plan
+    truths: list[Truth]
+    pass_chance: float | None = None  # where the verdict is a matter of chance
+
+    @property
+    def due(self) -> str | None:
+        verdicts = {each.due for each in self.truths}
+        return "FAIL" if "FAIL" in verdicts else None if None in verdicts else "PASS"
+
+
+@dataclass(frozen=True)
+class Recipe:
+    setting: Callable[[Random], Setting]
+    specimen: Callable[[Random, Setting], Specimen]
+
+
+def any_setting(
+    dice: Random, bands: str, modulation: str = "ofdm", widths: tuple = (), **more: Any
+) -> Setting:
+    """First the band, then the width, so that the rare ones get their share."""
+    band = dice.choice(bands.split())
+    widths = widths or (tuple(law.CENTRES_MHZ[band]) if modulation == "ofdm" else (20,))
+    width = dice.choice([each for each in law.CENTRES_MHZ[band] if each in widths])
+    centre = dice.choice(law.CENTRES_MHZ[band][width])
+    more.setdefault("device_class", dice.choice(("vlp", "lpi")) if band == "6" else "standard")
+    centres_mhz = centre if isinstance(centre, tuple) else (centre,)
+    return Setting(band, width, centres_mhz, modulation, **more)
+
+
+def any_dut(dice: Random, setting: Setting, *, may_radiate: bool = False) -> dict[str, Any]:
+    """A lawful DUT, from 10 dB under its power limit up to that limit."""
+    ports = dice.randint(1, 4)
+    rated = setting.most_power * 10 ** -dice.random() / (8 if setting.device_class == "vlp" else 1)
+    duty = dice.choice((1.0, dice.uniform(0.5, 0.98), dice.uniform(0.1, 0.5), dice.uniform(0.1, 1)))
+    return {
+        "class": setting.device_class,
+        "modulation": setting.modulation,
+        "ports": ports,
+        "diversity": ports > 1 and dice.random() < 0.15,
+        "radiated": may_radiate and dice.random() < 0.1,
+        "tpc": True,
+        "rated_mw" if setting.modulation == "other" else "rated_mw_per_mhz": rated,
+        "simulated": {"duty": duty, "burst_ms": log_uniform(dice, 0.3, 5)},
+    }
+
+
+def added_ports(dut: dict[str, Any]) -> int:
+    return 1 if dut["diversity"] else dut["ports"]
+
+
+def with_worst(dice: Random, dut: dict[str, Any], worst: float, other: Callable[[], float]) -> list:
+    """A value for each port, with the worst on any of them."""
+    values = [worst, *(other() for _ in range(dut["ports"] - 1))]
+    dice.shuffle(values)
+    return values
+
+
+def near_db(dice: Random) -> float:
+    """An offset from a limit. One in five lies within 0.3 dB."""
+    return dice.gauss(0, 1.2)
+
+
+def near(dice: Random, limit: float) -> float:
+    """One in five lies within 1 %."""
+    return limit * (1 + dice.gauss(0, 0.04))
+
+
+def log_uniform(dice: Random, low: float, high: float) -> float:
+    return low * (high / low) ** dice.random()
