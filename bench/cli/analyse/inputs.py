@@ -69,7 +69,13 @@ def _loss(written: str) -> LossTable:
 
 
 def _saved(name: str, reading: Reading) -> list[SavedTrace]:
-    traces = read_traces(Sources().read(name))
+    try:
+        traces = read_traces(Sources().read(name))
+    except BadInput as refusal:
+        if "a text file is needed" not in refusal.message:
+            raise
+        advice = "for raw IQ samples, give --format and --rate"
+        raise BadInput(f"{refusal.message}; {advice}", name) from refusal
     numbers = ", ".join(str(each.number) for each in traces)
     if reading.number is not None:
         traces = [each for each in traces if each.number == reading.number]

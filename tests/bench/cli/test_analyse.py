@@ -247,6 +247,7 @@ def test_a_real_recording_is_too_narrow_for_a_verdict():
     assert value(step, "obw") == pytest.approx(15.5, abs=0.2)
     assert step["verdict"] == "INCONCLUSIVE" and "pre-compliance" in step["reason"]
     assert described(*options)[0]["peak_dbm"] is None
+    assert "give --format and --rate" in invoke("analyse", path).stderr
 
 
 def test_a_wide_recording_is_judged(tmp_path):
