@@ -9,6 +9,7 @@ import numpy as np
 from instruments.sim.acquisition import Acquisition, Result
 from instruments.sim.analyser_panel import Model, Panel, nearest
 from instruments.sim.counter import marker_count_hz
+from instruments.sim.event_register import EventRegister
 from instruments.sim.message import Arguments, ScpiError, short_form
 from instruments.sim.receiver import Receiver
 from instruments.sim.scene import Air
@@ -36,6 +37,7 @@ class Analyser(Receiver):
         self.max_hz = max_hz
         self._tuned: tuple[float, ...] = ()
         self._relays_db = 10.0
+        self.overloads = EventRegister()
         self.preset()
         self._add_frequencies()
         self._add_couplings()
@@ -44,6 +46,10 @@ class Analyser(Receiver):
         self.add_dialect()
 
     def add_dialect(self) -> None:
+        raise NotImplementedError
+
+    def overload_bits(self) -> int:
+        """Those of the last sweep, as the maker's register has them."""
         raise NotImplementedError
 
     def preset(self) -> None:
@@ -69,8 +75,12 @@ class Analyser(Receiver):
             self._catch_up()
             write(arguments)
             self.abort()
+            self.settle()
 
         self.setting(header, change, read)
+
+    def settle(self) -> None:
+        """Follow a change on the panel."""
 
     def number(self, header: str, name: str, unit: str, low: float, high: float) -> None:
         """A number on the panel. `x_set_hz` is read back as `x_hz`, the value that it took."""
@@ -218,6 +228,7 @@ class Analyser(Receiver):
             return
         self.world.wait_until("sweep", self._running.stop_s)
         self.result = self._running.result()
+        self.overloads.note(self.overload_bits())
         self.abort()
         self._counted_hz = None
         if self.counting:

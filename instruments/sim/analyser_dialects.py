@@ -6,6 +6,7 @@ import numpy as np
 
 from instruments.sim.analyser import BANDWIDTH, MARKER, Analyser
 from instruments.sim.analyser_panel import Model, series
+from instruments.sim.event_register import EventRegister
 from instruments.sim.message import Arguments, ScpiError
 from instruments.sim.scpi import Reply
 
@@ -25,6 +26,7 @@ _MODES = {
     "MINHold": {"mode": "min-hold"},
 }
 _OFF = ("0", "OFF")
+_MAX_MIXER_DBM = -10.0
 
 
 def _scales(power: str, voltage: str, log: str) -> dict[str, dict[str, Any]]:
@@ -77,10 +79,17 @@ class KeysightAnalyser(_KeysightLike):
         max_sweep_s=6000,
         big_endian=True,
     )
+    self_alignment = "ON"  # a preset leaves it
 
     def preset(self) -> None:
         super().preset()
         self.panel.count = 100
+
+    def settle(self) -> None:
+        panel = self.panel
+        self._uncalibrated.note(panel.uncalibrated)
+        if panel.attenuation_set_db is not None:
+            panel.reference_dbm = min(panel.reference_dbm, panel.attenuation_db + _MAX_MIXER_DBM)
 
     def add_dialect(self) -> None:
         self.add_shared("TRACE1")
@@ -99,10 +108,21 @@ class KeysightAnalyser(_KeysightLike):
         self.fixed("[:SENSe]:ROSCillator:SOURce:TYPE", "INTernal", "EXTernal", "SENSe")
         for query in ("*CAL?", "CALibration[:ALL]?"):
             self.on(query, lambda _: self.align())
-        self.on("STATus:QUEStionable:INTegrity:CONDition?", self._integrity)
+        self.setting(
+            "CALibration:AUTO",
+            lambda given: setattr(self, "self_alignment", given.choice("ON", "PARTial", "OFF")),
+            lambda: self.self_alignment,
+        )
+        integrity = "STATus:QUEStionable:INTegrity"
+        self._uncalibrated: EventRegister = EventRegister()
+        self._uncalibrated.serve(self, f"{integrity}:UNCalibrated", lambda: self.panel.uncalibrated)
+        self.overloads.serve(
+            self, integrity, lambda: self.overload_bits() + 8 * self._uncalibrated.summary
+        )
+        self.on("STATus:QUEStionable:FREQuency:CONDition?", lambda _: 0)
 
-    def _integrity(self, _: Arguments) -> int:
-        return 16 * bool(self.result and self.result.mixer_overload) + 8 * self.panel.uncalibrated
+    def overload_bits(self) -> int:
+        return 16 * bool(self.result and self.result.mixer_overload)
 
 
 class RsAnalyser(Analyser):
@@ -149,14 +169,15 @@ class RsAnalyser(Analyser):
         self.on("TRACe#[:DATA]?", lambda given: given.choice("TRACE1") and self.trace())
         self.on("TRACe#[:DATA]:X?", self._axis)
         self.on("*CAL?", lambda _: self.align())
-        self.on("STATus:QUEStionable:POWer:CONDition?", self._overloads)
+        self.overloads.serve(self, "STATus:QUEStionable:POWer", self.overload_bits)
+        self.on("STATus:QUEStionable[:FREQuency]:CONDition?", lambda _: 0)
         self.on("STATus:QUEStionable:TIME:CONDition?", lambda _: 2 * self.panel.uncalibrated)
 
     def _axis(self, given: Arguments) -> Reply:
         given.choice("TRACE1")
         return self.encoded(np.linspace(self.panel.start_hz, self.panel.stop_hz, self.panel.points))
 
-    def _overloads(self, _: Arguments) -> int:
+    def overload_bits(self) -> int:
         return self.result.mixer_overload + 4 * self.result.if_overload if self.result else 0
 
 
@@ -203,9 +224,10 @@ class AnritsuAnalyser(_KeysightLike):
         self.on("SYSTem:LANGuage", self._language)
         self.fixed("INSTrument[:SELect]", "SPECT")
         self.fixed("[:SENSe]:CORRection[:STATe]", *_OFF)
+        self.fixed("[:SENSe]:SWEep:RULes", "OSWeep")
         self.on("INITiate:MODE:SINGle", self._single)
         self.on("CALibration:ALL", lambda _: self.align())
-        self.on("STATus:ERRor?", self._status)
+        self.on("STATus:ERRor?", lambda _: self.overload_bits() if self.result else 1)
 
     def respond(self, message: bytes) -> bytes | None:
         if self._speaks_scpi or message.lstrip(b": ").upper().startswith((b"*", b"SYST")):
@@ -220,8 +242,8 @@ class AnritsuAnalyser(_KeysightLike):
         self.continuous = False
         self.start()
 
-    def _status(self, _: Arguments) -> int:
-        return 2 * (self.result.mixer_overload or self.result.if_overload) if self.result else 1
+    def overload_bits(self) -> int:
+        return 2 * bool(self.result and (self.result.mixer_overload or self.result.if_overload))
 
 
 ANALYSERS = {"keysight": KeysightAnalyser, "rs": RsAnalyser, "anritsu": AnritsuAnalyser}

@@ -34,6 +34,8 @@ class CwGenerator(ScpiDevice):
         self.word("[:SOURce#]:ROSCillator:SOURce", "reference", "INTernal", "EXTernal")
         if not maker.startswith("Rohde"):
             self.flag("OUTPut:MODulation[:STATe]", "modulation")
+        if maker.startswith(("Keysight", "Agilent")):
+            self.on("STATus:QUEStionable:POWer:CONDition?", lambda _: 0)
 
     def reset(self) -> None:
         self.frequency_hz = 1e9

@@ -211,7 +211,7 @@ class AnritsuMeter(Meter):
                 self.count = given.integer(1, 40_000)
             case "CHAPERT":
                 self.reading_s = given.number("", 0.01, 1000) / 1e3
-            case "CHMOD" | "AUTOAVG":
+            case "CHMOD" | "AUTOAVG" | "AVGTYP":
                 given.choice("0")
             case "AVGRST":
                 self._cleared_s = self.world.now_s

@@ -1,6 +1,7 @@
 """A swept spectrum analyser."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,7 +13,7 @@ from instruments.trace import Floats, Sweep, Trace
 from instruments.visa import replies
 from instruments.visa.analyser_table import AnalyserDialect, Headers
 from instruments.visa.dialect import filled
-from instruments.visa.driver import Driver, Question, clamped
+from instruments.visa.driver import Driver, Question, asking, clamped
 from instruments.visa.link import PERSISTENT_ATTEMPTS
 
 _RETRACE_S = 0.05  # allowed between one sweep and the next
@@ -20,6 +21,7 @@ _ALIGN_S = 300.0
 _REMEMBERED_SHAPES = 256
 _LEVELS_DBM = (-400.0, 100.0)  # beyond these lie -999, 9.91E37 and most misread bytes
 _READ_BACK = tuple(Headers.model_fields)
+_DONE: Question = ("*OPC?", replies.done)
 
 
 @dataclass(frozen=True)
@@ -29,9 +31,14 @@ class _Armed:
     clears: int
 
 
+def _busy_s(taken: Sweep) -> float:
+    return taken.count * ((taken.sweep_time_s or 0.0) + _RETRACE_S)
+
+
 class VisaAnalyser(Driver[AnalyserDialect]):
     abilities: AnalyserAbilities
     _armed: _Armed | None = None
+    _may_not_align = False
 
     def start(self) -> None:
         def top_hz() -> float:
@@ -53,19 +60,25 @@ class VisaAnalyser(Driver[AnalyserDialect]):
             max_input_dbm=limits["max_input_dbm"],
         )
 
+    def close(self) -> None:
+        if self._may_not_align and self.dialect.self_alignment:
+            with suppress(Exception):
+                self.send(self.dialect.self_alignment.on)
+        super().close()
+
     def sweep(self, settings: Sweep) -> Trace:
         def acquire() -> Trace:
             taken = self._set_up(settings)
-            self._wait(taken, self.dialect.start)
+            self._start(_DONE, busy_s=_busy_s(taken))
             return self._fetch(taken)
 
         return self.link.retrying(acquire)
 
     def arm(self, settings: Sweep) -> None:
         def begin() -> Sweep:
-            taken = self._set_up(settings)
+            taken = self._set_up(settings, timed_by_clock=True)
             self._known.pop("setup")  # if nobody collects it, only a preset stops the sweep
-            self.read(first=self.dialect.start)
+            self._start()
             return taken
 
         taken = self.link.retrying(begin)
@@ -81,7 +94,7 @@ class VisaAnalyser(Driver[AnalyserDialect]):
             if not self._known:
                 # A new connection's *OPC? may not wait for what the old one started.
                 self.clock.sleep(max(armed.ends_s - self.clock.now_s(), 0.0))
-            self._wait(armed.settings)
+            self.read(_DONE, first=self.dialect.wait, busy_s=_busy_s(armed.settings))
             if self.link.clears != armed.clears:
                 raise self.refusal("a device clear may have cut the armed sweep short")
             return self._fetch(armed.settings)
@@ -92,21 +105,22 @@ class VisaAnalyser(Driver[AnalyserDialect]):
         return trace
 
     def count_hz(self, settings: Sweep, gate_s: float) -> float | None:
-        counter = self.dialect.counter
+        counter, registers = self.dialect.counter, self.dialect.status
         gate_s = clamped(gate_s, 1e-3, 0.5)
         resolution_hz = 10.0 ** math.floor(math.log10(1 / gate_s) + 1e-9)
 
         def count() -> float | None:
             taken = self._set_up(settings)
-            self._wait(taken, self.dialect.start)
+            self._start(_DONE, busy_s=_busy_s(taken))
             self._known.pop("setup")  # until the counter is off again
             self.send(filled(counter.on, gate_s=gate_s, resolution_hz=resolution_hz))
-            self._wait(taken, self.dialect.start, taken.count / resolution_hz + gate_s)
-            counted_hz: float | None = self.read((counter.read, replies.reading))[0]
+            self._start(_DONE, busy_s=_busy_s(taken) + taken.count / resolution_hz + gate_s)
+            counted_hz, *status = self.read((counter.read, replies.reading), *asking(registers))
+            self.check_status(registers, status)
             reach_hz = taken.span_hz / 2 + 3 * taken.rbw_hz
             if counted_hz is None or abs(counted_hz - taken.centre_hz) > reach_hz:
                 return None
-            return counted_hz
+            return float(counted_hz)
 
         def stop_counting() -> None:
             if self._known:  # after a fault, the next preset does it
@@ -127,10 +141,19 @@ class VisaAnalyser(Driver[AnalyserDialect]):
 
         self.link.retrying(run, attempts=PERSISTENT_ATTEMPTS)
 
-    def _set_up(self, asked: Sweep) -> Sweep:
+    def _let_it_align(self, allowed: bool) -> None:
+        """Once allowed again, it first catches up on the alignments that fell due."""
+        if commands := self.dialect.self_alignment:
+            self._may_not_align |= not allowed
+            if self.configure({"self_alignment": commands.on if allowed else commands.off}):
+                self.read(_DONE, busy_s=_ALIGN_S)
+            self._may_not_align = not allowed
+
+    def _set_up(self, asked: Sweep, *, timed_by_clock: bool = False) -> Sweep:
         """Return the settings that it took."""
         self._armed = None
         self.prepare()
+        self._let_it_align(not timed_by_clock)  # which would hold the sweep back unseen
         last = self._known.get("sweep")
         if isinstance(last, tuple) and last[0] == asked:
             return last[1]  # type: ignore[no-any-return]
@@ -203,21 +226,27 @@ class VisaAnalyser(Driver[AnalyserDialect]):
         if min(taken.rbw_hz, taken.points, taken.sweep_time_s or 0) <= 0:
             raise self.link.fault(f"the settings that it reads back make no sense: {taken}")
 
-    def _wait(self, taken: Sweep, start: str = "", extra_s: float = 0.0) -> None:
-        busy_s = taken.count * ((taken.sweep_time_s or 0.0) + _RETRACE_S) + extra_s
-        self.read(("*OPC?", replies.done), first=f"{start};{self.dialect.wait}", busy_s=busy_s)
+    def _start(self, *done: Question, busy_s: float = 0.0) -> None:
+        """Latched registers are emptied first, so that they tell of this sweep alone."""
+        dialect = self.dialect
+        stale = [each.query for each in dialect.status if each.latched]
+        first = ";".join((*stale, dialect.start, dialect.wait if done else ""))
+        self.read(*done, first=first, busy_s=busy_s, unheeded=len(stale))
 
     def _fetch(self, taken: Sweep) -> Trace:
-        *answers, status = self.read(*self._questions, (self.dialect.status, replies.whole))
+        registers = self.dialect.status
+        both = self.read(*self._questions, *asking(registers))
+        answers, status = both[: -len(registers)], both[-len(registers) :]
         if self._as_sweep(taken, answers) != taken:
             raise self.link.fault("its settings changed during the sweep; is somebody else on it?")
-        if status & self.dialect.invalid_bits:
-            raise self.refusal(f"it calls the sweep uncalibrated or unfinished (status {status})")
+        self.check_status(registers, status)
         return Trace(
             taken,
             self._levels_dbm(taken.points),
             taken.rbw_hz * self.limits["noise_bandwidth_ratio"],
-            overloaded=bool(status & self.dialect.overload_bits),
+            overloaded=any(
+                bits & each.overload_bits for each, bits in zip(registers, status, strict=True)
+            ),
         )
 
     def _levels_dbm(self, points: int) -> Floats:

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from instruments.files.model import FileModel
 from instruments.trace import Detector, Sweep, TraceMode
-from instruments.visa.dialect import Command, Dialect, taking
+from instruments.visa.dialect import Command, Dialect, Register, taking
 from instruments.visa.driver import clamped
 
 _SHORTEST_SWEEP_S = 1e-3
@@ -35,6 +35,16 @@ class MarkerCounter(FileModel):
     off: Command
 
 
+class SweepStatus(Register):
+    overload_bits: int = 0
+    latched: bool = Field(False, description="It keeps its bits until it is read")
+
+
+class SelfAlignment(FileModel):
+    on: Command
+    off: Command
+
+
 class AnalyserDialect(Dialect):
     LIMITS = (
         *("min_hz", "max_hz", "max_input_dbm", "min_points", "max_points", "max_count"),
@@ -51,15 +61,14 @@ class AnalyserDialect(Dialect):
     modes: dict[TraceMode, Annotated[str, taking("count")]]
     start: Command = "INIT:IMM"
     wait: Command = Field("", description="Sent ahead of the *OPC? that waits for the sweep")
-    status: Command
-    overload_bits: int
-    invalid_bits: int = Field(0, description="In the status: uncalibrated, or not measured")
+    status: tuple[SweepStatus, ...] = Field(min_length=1, description="Read after each sweep")
     trace: Command
     big_endian: bool = False
     counter: MarkerCounter
     align: Command = Field("", description="Sent before `aligned` is asked")
     aligned: Command = "*CAL?"
     aligned_reply: int = 0
+    self_alignment: SelfAlignment | None = Field(None, description="Off for an armed sweep")
 
     @model_validator(mode="after")
     def _every_choice(self) -> Self:

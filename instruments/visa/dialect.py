@@ -51,6 +51,16 @@ Setter = Annotated[str, taking("value")]
 Pattern = Annotated[str, AfterValidator(_pattern)]
 
 
+class Register(FileModel):
+    """A status register. A set of bits is written as the sum of their values."""
+
+    query: Command
+    faults: dict[int, str] = Field({}, description="Bits that spoil the work, and what each means")
+
+    def faults_in(self, value: int) -> list[str]:
+        return [meaning for bits, meaning in self.faults.items() if value & bits]
+
+
 class Dialect(FileModel):
     LIMITS: ClassVar[tuple[str, ...]] = ()  # the figures that the role's driver needs
 
@@ -68,6 +78,9 @@ class Dialect(FileModel):
         (), description="Messages that bring it from any state to a known one"
     )
     references: dict[Literal["internal", "external"], Command] = Field({})
+    notices: tuple[Pattern, ...] = Field(
+        (), description="Entries of the error queue that are no errors, as `text (code)`"
+    )
 
     @model_validator(mode="after")
     def _complete_limits(self) -> Self:

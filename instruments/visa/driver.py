@@ -2,13 +2,13 @@
 
 import functools
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Generic, TypeVar
 
 from instruments.errors import InstrumentError
 from instruments.roles import Identity
 from instruments.visa import replies
-from instruments.visa.dialect import Dialect
+from instruments.visa.dialect import Dialect, Register
 from instruments.visa.link import Link
 
 D = TypeVar("D", bound=Dialect)
@@ -31,6 +31,10 @@ def clamped(value: float, low: float, high: float) -> float:
 
 def split(commands: str) -> list[str]:
     return [each.strip() for each in _COMMAND.findall(commands) if each.strip()]
+
+
+def asking(registers: Sequence[Register]) -> list[Question]:
+    return [(each.query, replies.whole) for each in registers]
 
 
 @functools.lru_cache(maxsize=256)
@@ -103,19 +107,29 @@ class Driver(Generic[D]):
             if reply not in self.dialect.accepted:
                 raise self.link.fault(f"the reply {reply[:80]!r} to {command} makes no sense")
 
-    def read(self, *questions: Question, first: str = "", busy_s: float = 0.0) -> list[Any]:
-        """Send `first`, then ask. A SCPI instrument's error queue is read in the same message."""
+    def read(
+        self, *questions: Question, first: str = "", busy_s: float = 0.0, unheeded: int = 0
+    ) -> list[Any]:
+        """Send `first`, then ask. A SCPI instrument's error queue is read in the same message.
+
+        `unheeded` counts the queries within `first`, whose replies are dropped.
+        """
         if self.dialect.protocol != "scpi":
             self.send(first, busy_s=busy_s)
             return [self.link.ask(query, parse, busy_s=busy_s) for query, parse in questions]
 
         def parse_all(reply: str) -> list[Any]:
-            *answers, last = replies.split(reply)
+            *answers, last = replies.split(reply)[unheeded:]
             self._check_errors(replies.error_entry(last))
             return [parse(each) for (_, parse), each in zip(questions, answers, strict=True)]
 
         message = _message((first, *(query for query, _ in questions), "SYST:ERR?"))
         return self.link.ask(message, parse_all, busy_s=busy_s)
+
+    def check_status(self, registers: Sequence[Register], values: Sequence[int]) -> None:
+        pairs = zip(registers, values, strict=True)
+        if faults := [fault for each, value in pairs for fault in each.faults_in(value)]:
+            raise self.refusal(". Also, ".join(faults))
 
     def refusal(self, what: str) -> Refused:
         self._known.clear()
@@ -126,6 +140,8 @@ class Driver(Generic[D]):
         while entry is not None and len(entries) < _MAX_ERRORS:
             entries.append(entry)
             entry = self.link.ask("SYST:ERR?", replies.error_entry)
+        notices = self.dialect.notices
+        entries = [each for each in entries if not any(re.search(it, each) for it in notices)]
         by_code = {int(each.rpartition("(")[2][:-1]): each for each in entries}
         # Errors -400 to -499 tell only of a reply that was abandoned with its connection.
         if real := {code: each for code, each in by_code.items() if not -500 < code <= -400}:

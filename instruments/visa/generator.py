@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from instruments.errors import InstrumentError
 from instruments.visa import replies
-from instruments.visa.dialect import Command, Dialect
-from instruments.visa.driver import Driver
+from instruments.visa.dialect import Command, Dialect, Register
+from instruments.visa.driver import Driver, asking
 
 _SETTLE_S = 1.0
 
@@ -16,6 +16,7 @@ class GeneratorDialect(Dialect):
     frequency: Command = "SOUR:FREQ"
     level: Command = "SOUR:POW"
     output: Command = "OUTP"
+    status: tuple[Register, ...] = ()  # read once the output is on
 
 
 G = TypeVar("G", bound=GeneratorDialect)
@@ -55,9 +56,11 @@ class Source(Driver[G]):
 
     def _on(self) -> None:
         self._may_be_on = True
-        output = self.dialect.output
-        questions = ("*OPC?", replies.done), (f"{output}?", replies.flag)
-        if not self.read(*questions, first=f"{output} ON", busy_s=_SETTLE_S)[1]:
+        output, registers = self.dialect.output, self.dialect.status
+        questions = ("*OPC?", replies.done), (f"{output}?", replies.flag), *asking(registers)
+        _, is_on, *status = self.read(*questions, first=f"{output} ON", busy_s=_SETTLE_S)
+        self.check_status(registers, status)
+        if not is_on:
             raise self.refusal("its output stays off; has its reverse power protection tripped?")
 
     def _tuning(self, frequency_hz: float, level_dbm: float) -> dict[str, str]:

@@ -68,7 +68,7 @@ class VisaMeter(Driver[MeterDialect]):
         hz = float(frequency_hz)
         self.configure(
             {
-                "frequency": filled(self.dialect.frequency, hz=hz, ghz=hz / 1e9),
+                "frequency": filled(self.dialect.frequency, hz=hz, ghz=round(hz / 1e9, 4)),
                 "averages": filled(self.dialect.averages, count=count),
             }
         )

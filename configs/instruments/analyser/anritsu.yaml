@@ -23,7 +23,8 @@ limits:
 setup:
   - SYST:LANG SCPI
   - "*CLS; INST SPECT; *RST"
-  - INIT:CONT OFF; CORR OFF; FORM REAL,32; FORM:BORD SWAP
+  # Swept only: an FFT takes its span in pieces, and may fall between bursts.
+  - INIT:CONT OFF; CORR OFF; SWE:RUL OSW; FORM REAL,32; FORM:BORD SWAP
 points: [11, 21, 41, 51, 101, 201, 251, 401, 501, 1001, 2001, 5001, 10001, 30001]
 detectors: {rms: DET RMS, peak: DET POS, sample: DET SAMP}
 modes:
@@ -32,9 +33,8 @@ modes:
   max-hold: TRAC1:STOR:MODE MAXH; AVER:COUN {count}
 start: INIT:MODE:SING
 wait: "*WAI"
-status: STAT:ERR?
-overload_bits: 2
-invalid_bits: 1
+status:
+  - {query: "STAT:ERR?", overload_bits: 2, faults: {1: it has not measured}}
 trace: TRAC? TRAC1
 counter:
   on: CALC:MARK:MAX; CALC:MARK:FCO ON; CALC:MARK:FCO:GAT {gate_s}

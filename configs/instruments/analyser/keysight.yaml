@@ -3,7 +3,8 @@ maker: Keysight|Agilent
 models:
   N90(2|3|4)\dB: {max_points: 100001}
   N90(2|3)\dA: {}
-  N9010: {max_attenuation_db: 60, attenuation_step_db: 10}  # finer steps are an option
+  # Finer steps are an option.
+  N9010: {max_attenuation_db: 60, attenuation_step_db: 10, max_reference_dbm: 23}
   N9000: {max_attenuation_db: 50, attenuation_step_db: 10, max_reference_dbm: 23}
 limits:
   min_hz: 10e6  # AC coupling reads low below this
@@ -19,7 +20,7 @@ limits:
   max_sweep_s: 4000
   max_attenuation_db: 70
   attenuation_step_db: 2
-  max_mixer_dbm: 0
+  max_mixer_dbm: -10
   min_reference_dbm: -120
   max_reference_dbm: 30
 setup:
@@ -33,9 +34,21 @@ modes:
   write: TRAC:TYPE WRIT
   average: TRAC:TYPE AVER; AVER:COUN {count}
   max-hold: TRAC:TYPE MAXH; AVER:COUN {count}
-status: STAT:QUES:INT:COND?
-overload_bits: 48
-invalid_bits: 8
+status:
+  # Its bit 3 is no use: it stays set after a moment of "Meas Uncal" between two settings.
+  - query: STAT:QUES:INT:COND?
+    overload_bits: 48
+    faults: {2: it has no result, 4096: it marks the trace as stale}
+  - {query: "STAT:QUES:INT?", latched: true, overload_bits: 48}
+  - query: STAT:QUES:INT:UNC:COND?
+    faults: {1: it calls the sweep uncalibrated}
+  - query: STAT:QUES:FREQ:COND?
+    faults:
+      1026: its frequency reference is missing or unlocked; check the 10 MHz cable
+      84: one of its oscillators is unlocked
+# A condition is queued when it begins, and again under its number plus 1000 when it ends.
+notices: ['\(\+?1\d\d\d\)$', '^(Input Overload|Meas Uncal)', '^Align Now.* required']
+self_alignment: {on: "CAL:AUTO ON", off: "CAL:AUTO OFF"}
 trace: TRAC? TRACE1
 counter:
   on: CALC:MARK:MAX; CALC:MARK:FCO ON; CALC:MARK:FCO:GAT {gate_s}

@@ -31,8 +31,19 @@ modes:
   write: DISP:TRAC1:MODE WRIT; SWE:COUN 1
   average: DISP:TRAC1:MODE AVER; SWE:COUN {count}
   max-hold: DISP:TRAC1:MODE MAXH; SWE:COUN {count}
-status: STAT:QUES:POW:COND?
-overload_bits: 5
+status:
+  - query: STAT:QUES:POW:COND?
+    overload_bits: 5
+    faults:
+      8: its protection has disconnected the RF input; lower the level, then send INP:ATT:PROT:RES
+  - {query: "STAT:QUES:POW?", latched: true, overload_bits: 5}
+  - query: STAT:QUES:FREQ:COND?
+    faults:
+      1: its reference oscillator is still warming up
+      2: its local oscillator is unlocked
+      256: its external frequency reference is missing; check the 10 MHz cable
+  - query: STAT:QUES:COND?
+    faults: {256: it shows UNCAL and needs a self-alignment}
 trace: TRAC? TRACE1
 counter:
   on: CALC:MARK:MAX; CALC:MARK:COUN ON; CALC:MARK:COUN:RES {resolution_hz}

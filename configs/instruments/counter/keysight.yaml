@@ -1,7 +1,7 @@
 # Keysight 53200 series, on the optional microwave input
 maker: Keysight|Agilent
 models:
-  532[123]0A: {}
+  532[23]0A: {}
 limits: {max_input_dbm: 19, min_gate_s: 1e-3, max_gate_s: 1000}
 setup: "*CLS; *RST"
 references: {internal: ROSC:SOUR INT, external: ROSC:SOUR EXT}

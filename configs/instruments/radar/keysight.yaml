@@ -26,3 +26,8 @@ play: RAD:ARB:HEAD:RMS "WFM1:WLANBENCH",1; RAD:ARB:WAV "WFM1:WLANBENCH";
   RAD:ARB:SCL:RATE {rate_hz}; RAD:ARB:RSC 70; RAD:ARB:STAT ON
 rate: RAD:ARB:SCL:RATE?
 trigger: "*TRG"
+status:
+  - query: STAT:QUES:POW:COND?
+    faults:
+      1: its reverse power protection has tripped; remove the cause, then send OUTP:PROT:CLE
+      2: it cannot hold this level (unlevelled)

@@ -156,3 +156,16 @@ def test_the_counter_needs_its_microwave_input_and_a_gate_inside_the_burst(raw_l
     counter.do("FREQ:GATE:TIME 0.001")
     counts_hz = [counter.number("READ?") for _ in range(9)]
     assert (np.median(counts_hz) / 5260e6 - 1) * 1e6 == approx(-7, abs=0.05)
+
+
+def test_an_x_series_remembers_a_moment_of_meas_uncal_until_that_is_read(raw_lab):
+    analyser = raw_lab().analyser
+    analyser.do("SWE:TIME 0.1;:BAND 1e3;:BAND 3e6")
+    assert analyser.query("STAT:QUES:INT:COND?;UNC:COND?") == "8;0"
+    assert analyser.query("STAT:QUES:INT:UNC?;COND?") == "1;0"
+
+
+def test_an_x_series_lowers_the_reference_level_with_the_attenuation(raw_lab):
+    analyser = raw_lab().analyser
+    analyser.do("DISP:WIND:TRAC:Y:RLEV 10;:POW:ATT 6")
+    assert analyser.number("DISP:WIND:TRAC:Y:RLEV?") == -4

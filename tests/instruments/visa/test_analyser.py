@@ -25,19 +25,22 @@ SETUP = """
 """  # noqa: E501
 TOP = "FREQ:STOP?;:SYST:ERR? -> 2.65E10;<ok>\n"
 OPEN = greeted("Keysight Technologies,N9020B,MY1,A.33") + SETUP + TOP
-SET = f"{TUNE};:POW:ATT 14;:TRAC:TYPE WRIT;:DET:TRAC AVER;:SWE:TIME:AUTO ON\n"
-START = "INIT:IMM;*OPC?;:SYST:ERR? -> 1;<ok>\n"
+WAIT = "*OPC?;:SYST:ERR? -> 1;<ok>\n"
+SET = f"CAL:AUTO ON\n{WAIT}{TUNE};:POW:ATT 14;:TRAC:TYPE WRIT;:DET:TRAC AVER;:SWE:TIME:AUTO ON\n"
+START = "STAT:QUES:INT?;:INIT:IMM;*OPC?;:SYST:ERR? -> 0;1;<ok>\n"
+STATUS = "STAT:QUES:INT:COND?;:STAT:QUES:INT?;:STAT:QUES:INT:UNC:COND?;:STAT:QUES:FREQ:COND?"
+WELL = "0;0;0;0"
 
 
 def read_back(taken=TAKEN):
     return f"{ASK};:POW:ATT?;:SYST:ERR? -> {taken};<ok>\n"
 
 
-def status(bits=0, taken=TAKEN):
-    return f"{ASK};:POW:ATT?;:STAT:QUES:INT:COND?;:SYST:ERR? -> {taken};{bits};<ok>\n"
+def status(bits=WELL, taken=TAKEN):
+    return f"{ASK};:POW:ATT?;:{STATUS};:SYST:ERR? -> {taken};{bits};<ok>\n"
 
 
-def fetch(bits=0, taken=TAKEN, reply="[trace]"):
+def fetch(bits=WELL, taken=TAKEN, reply="[trace]"):
     return status(bits, taken) + f"TRAC? TRACE1 -> {reply}\n"
 
 
@@ -49,7 +52,7 @@ def test_keysight():
         {START}
         CALC:MARK:MAX;:CALC:MARK:FCO ON;:CALC:MARK:FCO:GAT 0.1
         {START}
-        CALC:MARK:FCO:X?;:SYST:ERR? -> 5.260001234E9;<ok>
+        CALC:MARK:FCO:X?;:{STATUS};:SYST:ERR? -> 5.260001234E9;{WELL};<ok>
         CALC:MARK:FCO OFF;:SYST:ERR? -> <ok>
         *CAL?;:SYST:ERR? -> 0;<ok>
     """
@@ -66,25 +69,30 @@ def test_keysight():
     assert (analyser.abilities.max_hz, analyser.abilities.max_points) == (26.5e9, 100_001)
 
 
+RS_TAKEN = TAKEN.replace(";14", ";15")
+RS_START = "STAT:QUES:POW?;:INIT:IMM;*OPC?;:SYST:ERR? -> 0;1;<ok>"
+RS_STATUS = "STAT:QUES:POW:COND?;:STAT:QUES:POW?;:STAT:QUES:FREQ:COND?;:STAT:QUES:COND?"
+RS_SWEPT = f"""{greeted("Rohde&Schwarz,FSV-7,1321.3008K07/1,3.40")}
+    *CLS;*RST
+    INIT:CONT OFF;:SWE:TYPE SWE;:AVER:TYPE POW;:FORM REAL,32
+    ROSC:SOUR EXT
+    *OPC?;:SYST:ERR? -> 1;0,"No error"
+    FREQ:STOP?;:SYST:ERR? -> 7000000000;0,"No error"
+    {TUNE};:INP:ATT 15;:DISP:TRAC1:MODE AVER;:SWE:COUN 5;:DET RMS;:SWE:TIME:AUTO ON
+    {ASK};:INP:ATT?;:SYST:ERR? -> {RS_TAKEN};<ok>
+    {RS_START}
+    {ASK};:INP:ATT?;:{RS_STATUS};:SYST:ERR? -> {RS_TAKEN}"""
+
+
 def test_rs():
-    taken = TAKEN.replace(";14", ";15")
-    text = f"""{greeted("Rohde&Schwarz,FSV-7,1321.3008K07/1,3.40")}
-        *CLS;*RST
-        INIT:CONT OFF;:SWE:TYPE SWE;:AVER:TYPE POW;:FORM REAL,32
-        ROSC:SOUR EXT
-        *OPC?;:SYST:ERR? -> 1;0,"No error"
-        FREQ:STOP?;:SYST:ERR? -> 7000000000;0,"No error"
-        {TUNE};:INP:ATT 15;:DISP:TRAC1:MODE AVER;:SWE:COUN 5;:DET RMS;:SWE:TIME:AUTO ON
-        {ASK};:INP:ATT?;:SYST:ERR? -> {taken};<ok>
-        {START}
-        {ASK};:INP:ATT?;:STAT:QUES:POW:COND?;:SYST:ERR? -> {taken};4;<ok>
+    text = f"""{RS_SWEPT};4;4;0;8;<ok>
         TRAC? TRACE1 -> [trace]
         DISP:TRAC1:MODE WRIT;:SWE:COUN 1;:DET POS
-        {ASK};:INP:ATT?;:SYST:ERR? -> {taken};<ok>
-        {START}
+        {ASK};:INP:ATT?;:SYST:ERR? -> {RS_TAKEN};<ok>
+        {RS_START}
         CALC:MARK:MAX;:CALC:MARK:COUN ON;:CALC:MARK:COUN:RES 10
-        {START}
-        CALC:MARK:COUN:FREQ?;:SYST:ERR? -> 9.91E37;<ok>
+        {RS_START}
+        CALC:MARK:COUN:FREQ?;:{RS_STATUS};:SYST:ERR? -> 9.91E37;{WELL};<ok>
         CALC:MARK:COUN OFF;:SYST:ERR? -> <ok>
         *CAL?;:SYST:ERR? -> 1;<ok>
     """
@@ -102,7 +110,7 @@ def test_anritsu():
     text = f"""{greeted("ANRITSU,MS2830A,6200000001,7.03")}
         SYST:LANG SCPI
         *CLS;:INST SPECT;*RST
-        INIT:CONT OFF;:CORR OFF;:FORM REAL,32;:FORM:BORD SWAP
+        INIT:CONT OFF;:CORR OFF;:SWE:RUL OSW;:FORM REAL,32;:FORM:BORD SWAP
         *OPC?;:SYST:ERR? -> 1;<ok>
         {TOP}
         {TUNE};:POW:ATT 14;:TRAC1:STOR:MODE MAXH;:AVER:COUN 3;:DET RMS;:SWE:TIME:AUTO ON
@@ -166,14 +174,6 @@ def test_a_span_that_was_cut_short_in_silence_is_an_error():
         analyser.sweep(SWEEP)
 
 
-def test_an_uncalibrated_sweep_is_an_error():
-    with (
-        transcript("analyser", OPEN + SET + read_back() + START + status(8)) as analyser,
-        pytest.raises(InstrumentError, match="uncalibrated"),
-    ):
-        analyser.sweep(SWEEP)
-
-
 def spoilt(levels, kind="<f4"):
     return block(np.asarray(levels).astype(kind).tobytes()) + b"\n"
 
@@ -209,11 +209,13 @@ def test_a_setting_changed_at_the_front_panel_is_restored():
 
 WATCHED = "5.26E9;0;2E5;2E6;101;60;-5;14"
 ARM = f"""{OPEN}
-    {SET.replace("SPAN 40000000", "SPAN 0").replace("SWE:TIME:AUTO ON", "SWE:TIME 60")}
+    CAL:AUTO OFF
+    {WAIT}
+    {TUNE.replace("SPAN 40000000", "SPAN 0")};:POW:ATT 14;:TRAC:TYPE WRIT;:DET:TRAC AVER;:SWE:TIME 60
     {read_back(WATCHED)}
-    INIT:IMM;:SYST:ERR? -> <ok>
-"""
-WAIT = "*OPC?;:SYST:ERR? -> 1;<ok>\n"
+    STAT:QUES:INT?;:INIT:IMM;:SYST:ERR? -> 0;<ok>
+"""  # noqa: E501
+LEFT_ALIGNING = "CAL:AUTO ON"
 WATCH = replace(SWEEP, span_hz=0, sweep_time_s=60)
 
 
@@ -223,6 +225,7 @@ def test_an_armed_sweep_is_fetched_again_but_never_restarted():
         *OPC?;:SYST:ERR? -> 1;-410,"Query INTERRUPTED"
         SYST:ERR? -> <ok>
         {fetch(taken=WATCHED, reply="[close]")}{WAIT}{fetch(taken=WATCHED)}
+        {LEFT_ALIGNING}
     """
     with transcript("analyser", text, raw=RAW) as analyser:
         analyser.arm(WATCH)
@@ -233,7 +236,7 @@ def test_an_armed_sweep_is_fetched_again_but_never_restarted():
 
 
 def test_an_analyser_that_restarted_while_armed_gives_no_trace():
-    with transcript("analyser", ARM + (WAIT + status()) * ATTEMPTS) as analyser:
+    with transcript("analyser", ARM + (WAIT + status()) * ATTEMPTS + LEFT_ALIGNING) as analyser:
         analyser.arm(WATCH)
         with pytest.raises(InstrumentError, match="settings changed"):
             analyser.collect()

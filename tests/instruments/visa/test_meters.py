@@ -13,6 +13,7 @@ ANRITSU = f"""{greeted("ANRITSU,MA24330A,1,2.03")}
     RST -> OK
     CHMOD 0 -> OK
     AUTOAVG 0 -> OK
+    AVGTYP 0 -> OK
     CHAPERT 20 -> OK
 """
 ANRITSU_READY = f"""{ANRITSU}

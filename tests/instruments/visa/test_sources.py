@@ -12,6 +12,7 @@ from tests.instruments.visa.transcript import block, greeted, transcript
 
 OFF = "OUTP OFF;:OUTP? -> 0\n"
 ON = "OUTP ON;*OPC?;:OUTP?;:SYST:ERR? -> 1;1;<ok>\n"
+KEYSIGHT_ON = "OUTP ON;*OPC?;:OUTP?;:STAT:QUES:POW:COND?;:SYST:ERR? -> 1;1;0;<ok>\n"
 DONE = "*OPC?;:SYST:ERR? -> 1;<ok>\n"
 ASK = "SOUR:FREQ?;:SOUR:POW?;:SYST:ERR? -> 5.26E9;-20;<ok>\n"
 TUNE = "SOUR:FREQ 5260000000;:SOUR:POW -20.00\n" + ASK
@@ -29,11 +30,20 @@ RS_SETUP = "*CLS;*RST;:OUTP OFF\n" + DONE
 )
 def test_a_generator_opens_off_and_is_retuned_with_its_output_off(identity, setup):
     retune = "OUTP OFF\nSOUR:POW -30.00\n" + ASK.replace("-20", "-30")
-    text = greeted(identity) + OFF + setup + TUNE + ON + retune + ON + OFF
+    on = KEYSIGHT_ON if "N5183B" in identity else ON
+    text = greeted(identity) + OFF + setup + TUNE + on + retune + on + OFF
     with transcript("generator", text) as generator:
         generator.emit(5260e6, -20)
         generator.emit(5260e6, -30)
         generator.off()
+
+
+@pytest.mark.parametrize(("bits", "cause"), [(1, "reverse power"), (2, "unlevelled")])
+def test_an_output_that_is_on_but_not_at_its_level_is_an_error(bits, cause):
+    opened = greeted("Keysight,N5183B,1,1") + OFF + "*CLS;*RST;:OUTP OFF;:OUTP:MOD OFF\n" + DONE
+    text = opened + TUNE + KEYSIGHT_ON.replace("1;1;0", f"1;1;{bits}") + OFF
+    with transcript("generator", text) as generator, pytest.raises(InstrumentError, match=cause):
+        generator.emit(5260e6, -20)
 
 
 def test_a_level_that_was_clamped_never_goes_out():
@@ -119,11 +129,11 @@ def test_keysight_plays_once_from_a_first_sample_of_zero_and_then_a_carrier():
         *CLS;*RST;:OUTP OFF;:POW:ALC:SEAR:REF RMS;:POW:ALC:SEAR ON;:POW:ALC OFF;:OUTP:MOD ON
         {DONE}{TUNE}
         {upload("pulse", "RAD:ARB:TRIG:TYPE SING;:RAD:ARB:TRIG BUS;:RAD:ARB:RETR OFF")}
-        {ASK}{ON}
+        {ASK}{KEYSIGHT_ON}
         *TRG;:SYST:ERR? -> <ok>
         {STILL_ON}{OFF}
         {upload("steady", "RAD:ARB:TRIG:TYPE CONT;:RAD:ARB:TRIG:TYPE:CONT FREE")}
-        {ON}{OFF}
+        {KEYSIGHT_ON}{OFF}
     """
     full, zero = b"\x7f\xff\0\0", bytes(4)
     raw = {"pulse": block(zero * 4 + full * 10 + zero * 90), "steady": block(full * 1024)}
