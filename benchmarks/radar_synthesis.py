@@ -3,7 +3,8 @@
 python -m benchmarks.radar_synthesis
 
 "Samples" runs from the pulses to every 8-bit sample, zeros included, in a HackRF's blocks.
-"With the draw" starts from the seed. Real time is the pulse group's own length.
+"With the draw" starts from the seed. Real time is the pulse group's own length, and the
+times are processor time.
 """
 
 import time
@@ -24,9 +25,9 @@ TARGET = 50
 def least_s(work: Callable[[], object]) -> float:
     times_s = []
     for _ in range(5):
-        began_s = time.perf_counter()
+        began_s = time.process_time()
         work()
-        times_s.append(time.perf_counter() - began_s)
+        times_s.append(time.process_time() - began_s)
     return min(times_s)
 
 

@@ -2,13 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from instruments.waveform import Samples, Waveform
+from instruments.waveform import Samples, Snippet, Waveform
 
 BLOCK_SAMPLES = 1 << 17
+
+
+@cache
+def _largest(number: str) -> int:
+    return int(np.iinfo(np.dtype(number)).max)
 
 
 @dataclass(frozen=True)
@@ -25,8 +31,9 @@ class Coding:
         parts = np.ascontiguousarray(samples, np.complex64).view(np.float32)
         if np.dtype(self.number).kind == "f":
             return parts.astype(self.number).tobytes()
-        top = np.iinfo(np.dtype(self.number)).max
-        return bytes(np.clip(np.rint(parts * top), -top, top).astype(self.number).tobytes())
+        top = _largest(self.number)
+        whole = np.maximum(np.minimum(np.rint(parts * top), top), -top)
+        return bytes(whole.astype(self.number).tobytes())
 
     def decode(self, data: bytes) -> Samples:
         """Full scale is the most negative number, as SigMF and the radios' drivers have it."""
@@ -61,20 +68,28 @@ class Layout:
     centre_hz: float | None = None
 
 
-def dense_blocks(waveform: Waveform, size: int, length: int) -> Iterator[Samples | int]:
-    """The first `length` samples, `size` at a time. A block of zeros is just its length."""
-    snippets, first = waveform.snippets, 0
+def _spans(
+    waveform: Waveform, size: int, length: int
+) -> Iterator[tuple[int, int, tuple[Snippet, ...]]]:
+    """Each block's start and stop, and the snippets that reach into it."""
+    snippets, first, after = waveform.snippets, 0, 0
     for start in range(0, length, size):
         stop = min(start + size, length)
-        while first < len(snippets) and snippets[first].stop <= start:
+        while after < len(snippets) and snippets[after].start < stop:
+            after += 1
+        while first < after and snippets[first].stop <= start:
             first += 1
-        if first == len(snippets) or snippets[first].start >= stop:
+        yield start, stop, snippets[first:after]
+
+
+def dense_blocks(waveform: Waveform, size: int, length: int) -> Iterator[Samples | int]:
+    """The first `length` samples, `size` at a time. A block of zeros is just its length."""
+    for start, stop, snippets in _spans(waveform, size, length):
+        if not snippets:
             yield stop - start
             continue
         block = np.zeros(stop - start, np.complex64)
-        for snippet in snippets[first:]:
-            if snippet.start >= stop:
-                break
+        for snippet in snippets:
             low, high = max(snippet.start, start), min(snippet.stop, stop)
             part = snippet.samples[low - snippet.start : high - snippet.start]
             block[low - start : high - start] = part
@@ -84,10 +99,24 @@ def dense_blocks(waveform: Waveform, size: int, length: int) -> Iterator[Samples
 def coded_blocks(
     waveform: Waveform, coding: Coding, length: int, size: int = BLOCK_SAMPLES
 ) -> Iterator[bytes]:
-    """The waveform, followed by zeros up to `length` samples."""
-    zeros = bytes(size * coding.sample_bytes)
-    for block in dense_blocks(waveform, size, length):
-        if isinstance(block, int):
-            yield zeros[: block * coding.sample_bytes]
-        else:
-            yield coding.encode(block)
+    """The waveform, followed by zeros up to `length` samples.
+
+    Only the snippets are encoded, and the samples that equal pulses share only once.
+    """
+    step = coding.sample_bytes
+    zeros = bytes(min(size, length) * step)
+    gaps, coded = memoryview(zeros), dict[int, memoryview]()
+    for start, stop, snippets in _spans(waveform, size, length):
+        parts, done = list[memoryview](), start
+        for snippet in snippets:
+            samples, low = snippet.samples, snippet.start
+            if (data := coded.get(id(samples))) is None:
+                data = coded[id(samples)] = memoryview(coding.encode(samples))
+            high = low + len(samples)
+            if low < start or high > stop:
+                data = data[max(0, start - low) * step : (stop - low) * step]
+                low, high = max(low, start), min(high, stop)
+            parts += gaps[: (low - done) * step], data
+            done = high
+        rest = (stop - done) * step
+        yield b"".join([*parts, gaps[:rest]]) if parts else zeros[:rest]

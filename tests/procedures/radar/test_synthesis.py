@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from instruments.errors import BadInput
+from instruments.files.samples import CI8, coded_blocks
 from procedures.radar.catalogue import find_signal, load_signals
 from procedures.radar.draw import Pulse, draw
 from procedures.radar.fit import fit
@@ -84,3 +85,13 @@ def test_wide_chirps_are_drawn_again_from_the_spans_that_fit():
 def test_a_band_too_narrow_is_refused_with_one_that_works(name, band_hz, narrow, enough):
     with pytest.raises(BadInput, match=enough):
         fit(draw(find_signal(name), 1), band_hz, narrow=narrow)
+
+
+@pytest.mark.parametrize("size", [100, 4096, 1 << 17])
+def test_coded_blocks_hold_every_sample_wherever_they_cut_a_pulse(size):
+    waveform = synthesise(draw(find_signal("etsi-4"), 1).pulses, 20e6)
+    dense = np.zeros(waveform.length + 50, np.complex64)
+    for snippet in waveform.snippets:
+        dense[snippet.start : snippet.stop] = snippet.samples
+    coded = b"".join(coded_blocks(waveform, CI8, len(dense), size))
+    assert coded == np.rint(127 * dense.view(np.float32)).astype(np.int8).tobytes()
