@@ -8,13 +8,13 @@ from pydantic import Field, field_validator
 from instruments.trace import Sweep
 from procedures.analysis.spectrum import less_floor
 from procedures.analysis.width import Band, occupied_band
-from procedures.dfs import stand as common
 from procedures.dfs.options import EvidenceOptions, OneSignalOptions
-from procedures.dfs.part import parts_of
+from procedures.dfs.part import Part
+from procedures.dfs.planning import dfs_method, need_not_detect
 from procedures.dfs.rates import Rate, rate_figure
 from procedures.dfs.sighting import Sighting, trial_s
-from procedures.dfs.stand import Stand
-from procedures.method import Case, Journal, Method
+from procedures.dfs.stand import Stand, stands
+from procedures.method import Case, Journal
 from procedures.probe.ranging import rbw_at_most
 from procedures.radar.signal import Signal
 from procedures.results import Finding, Limit, Marker, Measurement
@@ -40,8 +40,8 @@ class Options(OneSignalOptions, EvidenceOptions):
 
 
 def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding]:
-    for stand in common.stands(case, rig, journal):
-        (signal,) = common.one_signal(stand.part)
+    for stand in stands(case, rig, journal):
+        signal = stand.part.one_signal
         yield from stand.set_up([signal])
         yield from _Search(stand, signal, case.options.step_mhz).run(journal)
 
@@ -134,34 +134,24 @@ class _Search:
             **part.details,
         )
         covered_mhz = max(0.0, min(high_mhz, last_mhz) - max(low_mhz, first_mhz))
-        pct = round(100 * covered_mhz / (last_mhz - first_mhz), 3)
-        details = {"from_mhz": first_mhz, "to_mhz": last_mhz, **part.details}
+        obw_mhz = round(last_mhz - first_mhz, 3)
+        pct = round(100 * covered_mhz / obw_mhz, 3)
         if (clause := part.standard.bandwidth_clause) is None:
-            yield Measurement("obw_covered", pct, "%", details=details)
+            yield rectangular().inform("obw_covered", pct, "%", obw_mhz=obw_mhz, **part.details)
             return
         sent = [each for each in stand.trials.recorded if each.outcome in ("hit", "miss")]
         doubt = stand.doubt(self._signal, sent, passed=pct >= 100)
         limit = Limit("%", low=100, clause=clause)
-        yield rectangular().judge("obw_covered", pct, limit, doubt=doubt, **details)
+        yield rectangular().judge(
+            "obw_covered", pct, limit, doubt=doubt, obw_mhz=obw_mhz, **part.details
+        )
 
 
-def _expected_s(case: Case[Options]) -> float:
-    return sum(
-        (part.channel.width_mhz / _COARSE_MHZ + 3) * _TRIALS * trial_s(part, signal)
-        + (part.channel.width_mhz / _COARSE_MHZ + 3) * common.restart_s(part) / 2
-        for part in parts_of(case)
-        for signal in common.one_signal(part)
-    )
+def _part_s(part: Part) -> float:
+    points = part.channel.width_mhz / _COARSE_MHZ + 2
+    return points * (_TRIALS * trial_s(part, part.one_signal) + part.restart_s / 2)
 
 
-METHOD = Method(
-    "dfs-bandwidth",
-    common.clause,
-    Options,
-    measure,
-    _expected_s,
-    exemption=common.detector_exemption,
-    needs=common.needs,
-    preflight=common.preflight(common.one_signal),
-    may_inform=True,
+METHOD = dfs_method(
+    "dfs-bandwidth", Options, measure, _part_s, exemption=need_not_detect, may_inform=True
 )

@@ -5,15 +5,14 @@ Booting can hide a short check, so radar is also sent where a whole check would 
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 
-from procedures.dfs import stand as common
 from procedures.dfs.bounds import Bounds
 from procedures.dfs.options import OneSignalOptions
-from procedures.dfs.part import Part, parts_of
-from procedures.dfs.stand import Stand
+from procedures.dfs.part import Part
+from procedures.dfs.planning import dfs_method
+from procedures.dfs.stand import Stand, stands
 from procedures.dfs.start_up import WATCH_AFTER_S, Moment, StartUps
-from procedures.method import Case, Journal, Method, Trial
+from procedures.method import Case, Journal, Trial
 from procedures.radar.signal import Signal
 from procedures.results import Doubt, Finding, Limit, Measurement, Note, Verdict, judged
 from procedures.rig import Rig
@@ -23,7 +22,7 @@ _PLACES = {"start": "at the start of", "end": "at the end of", "middle": "during
 
 
 def measure(case: Case[OneSignalOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
-    for stand in common.stands(case, rig, journal):
+    for stand in stands(case, rig, journal):
         yield from stand.set_up(_signals(stand.part))
         yield from _measure_part(stand)
 
@@ -56,7 +55,7 @@ def _measure_part(stand: Stand) -> Iterator[Finding]:
 
 
 def _probes(part: Part) -> list[tuple[Signal, Moment]]:
-    (timing,) = common.one_signal(part)
+    timing = part.one_signal
     weather = part.standard.weather_band(part.channel)
     each_once = weather.cac_signals if weather else part.rules.cac_signals
     probes: list[tuple[Signal, Moment]] = [(timing, "start"), (timing, "end")]
@@ -96,27 +95,21 @@ def _judge_radar(stand: Stand, signal: Signal, trial: Trial, moment: Moment) -> 
 
 
 def _exemption(case: Case[OneSignalOptions]) -> str | None:
-    client = "a client leaves the check to its master" if case.device.role == "client" else None
-    return common.exemption(case) or client
+    return "a client leaves the check to its master" if case.device.role == "client" else None
 
 
-def _expected_s(case: Case[OneSignalOptions]) -> float:
-    def part_s(part: Part) -> float:
-        start_s = common.restart_s(part)
-        sent_s = {"start": 0.0, "middle": start_s / 2, "end": start_s}
-        watched_s = (max(sent_s[moment] + WATCH_AFTER_S, start_s) for _, moment in _probes(part))
-        return 2 * start_s + sum(watched_s)
-
-    return sum(map(part_s, parts_of(case)))
+def _part_s(part: Part) -> float:
+    start_s = part.restart_s
+    sent_s = {"start": 0.0, "middle": start_s / 2, "end": start_s}
+    return 2 * start_s + sum(max(sent_s[at] + WATCH_AFTER_S, start_s) for _, at in _probes(part))
 
 
-METHOD = Method(
+METHOD = dfs_method(
     "dfs-cac",
-    common.clause,
     OneSignalOptions,
     measure,
-    _expected_s,
+    _part_s,
+    signals=_signals,
     exemption=_exemption,
-    needs=partial(common.needs, companion=False),
-    preflight=common.preflight(_signals),
+    companion=False,
 )

@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 
-from procedures.dfs import stand as common
 from procedures.dfs.draws import Group
 from procedures.dfs.sighting import Sighting
 from procedures.dfs.stand import Stand
@@ -19,7 +18,7 @@ Attempt = Callable[[Sighting, Group, str | None], Seen]
 
 def until_it_leaves(stand: Stand, attempt: Attempt) -> Iterator[Finding]:
     """Yield the findings of the first hit. A miss keeps the value that shows the DUT stayed."""
-    (signal,) = common.one_signal(stand.part)
+    signal = stand.part.one_signal
     yield from stand.set_up([signal])
     sighting, trials = Sighting(stand), []
     for number, group in enumerate(stand.groups(signal), 1):

@@ -9,13 +9,13 @@ from itertools import count
 import numpy as np
 from pydantic import Field
 
-from procedures.dfs import stand as common
 from procedures.dfs.options import EvidenceOptions
-from procedures.dfs.part import Part, parts_of
+from procedures.dfs.part import Part
+from procedures.dfs.planning import dfs_method, need_not_detect
 from procedures.dfs.rates import Rate
 from procedures.dfs.sighting import Sighting, blank_s, trial_s
-from procedures.dfs.stand import Stand
-from procedures.method import Case, Journal, Method, Trial
+from procedures.dfs.stand import Stand, stands
+from procedures.method import Case, Journal, Trial
 from procedures.radar.dice import Dice
 from procedures.radar.signal import Signal
 from procedures.results import Figure, Finding, Limit, Marker, Measurement, Note, Series, Verdict
@@ -33,7 +33,7 @@ class Options(EvidenceOptions):
 
 
 def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding]:
-    for stand in common.stands(case, rig, journal):
+    for stand in stands(case, rig, journal):
         part, sighting = stand.part, Sighting(stand)
         signals = _signals(part)
         yield from stand.set_up(signals)
@@ -130,21 +130,12 @@ def _figure(part: Part, judged: list[Measurement]) -> Figure:
     )
 
 
-def _expected_s(case: Case[Options]) -> float:
-    return sum(
-        signal.passes.trials * trial_s(part, signal) + _blanks(_signals(part)) * blank_s(part)
-        for part in parts_of(case)
-        for signal in _signals(part)
-    ) + sum(map(common.restart_s, parts_of(case)))
+def _part_s(part: Part) -> float:
+    signals = _signals(part)
+    trials_s = sum(each.passes.trials * trial_s(part, each) for each in signals)
+    return part.restart_s + trials_s + len(signals) * _blanks(signals) * blank_s(part)
 
 
-METHOD = Method(
-    "dfs-detection",
-    common.clause,
-    Options,
-    measure,
-    _expected_s,
-    exemption=common.detector_exemption,
-    needs=common.needs,
-    preflight=common.preflight(_signals),
+METHOD = dfs_method(
+    "dfs-detection", Options, measure, _part_s, signals=_signals, exemption=need_not_detect
 )

@@ -18,7 +18,8 @@ from procedures.rig import Rig
 
 Flags = NDArray[np.bool_]
 
-LOAD_BIN_S = 100e-6
+LOOK_S = 1.1  # longer than any usual beacon interval
+_LOAD_BIN_S = 100e-6
 CREST_DB = 10.0  # of OFDM or noise, on the peak detector
 OWN_WITHIN_DB = 20.0  # of the DUT's level; anything weaker may be the companion or a neighbour
 _RBW_HZ = 8e6
@@ -124,8 +125,8 @@ class Monitor:
 
     def air_time(self, duration_s: float) -> AirTime:
         """The DUT's own share of the air: the companion's weaker frames do not count."""
-        points = min(round(duration_s / LOAD_BIN_S) + 1, self._rig.analyser.abilities.max_points)
-        trace = self.tap.trace(self._settings((points - 1) * LOAD_BIN_S, points, "sample"))
+        points = min(round(duration_s / _LOAD_BIN_S) + 1, self._rig.analyser.abilities.max_points)
+        trace = self.tap.trace(self._settings((points - 1) * _LOAD_BIN_S, points, "sample"))
         levels_dbm, noise_dbm = trace.levels_dbm, self.over_noise_dbm(trace)
         strong_dbm = levels_dbm[levels_dbm > max(levels_dbm.max() - 25, noise_dbm)]
         level_dbm = to_db(float(np.mean(10 ** (strong_dbm / 10)))) if len(strong_dbm) else -300.0

@@ -6,21 +6,21 @@ from functools import partial
 from pydantic import Field
 
 from instruments.errors import SendSpoiled
-from procedures.dfs import stand as common
 from procedures.dfs.bounds import Bounds
 from procedures.dfs.closing import Leaving, radar_end_s
 from procedures.dfs.departure import until_it_leaves
 from procedures.dfs.draws import Group
 from procedures.dfs.level import Level
-from procedures.dfs.monitor import Watch
+from procedures.dfs.monitor import LOOK_S, Watch
 from procedures.dfs.options import OneSignalOptions
-from procedures.dfs.part import parts_of
+from procedures.dfs.part import Part
+from procedures.dfs.planning import dfs_method
 from procedures.dfs.player import Sent
-from procedures.dfs.sighting import LOOK_S, Sighting
-from procedures.dfs.stand import Stand
+from procedures.dfs.sighting import Sighting
+from procedures.dfs.stand import Stand, stands
 from procedures.dfs.time_line import time_line
 from procedures.dfs.trials import Seen
-from procedures.method import Case, Journal, Method
+from procedures.method import Case, Journal
 from procedures.results import Figure, Finding, Limit, Marker, Shade
 from procedures.rig import Rig
 
@@ -36,7 +36,7 @@ class Options(OneSignalOptions):
 
 
 def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding]:
-    for stand in common.stands(case, rig, journal):
+    for stand in stands(case, rig, journal):
         yield from until_it_leaves(stand, partial(_attempt, stand))
 
 
@@ -129,20 +129,9 @@ def _figures(stand: Stand, fine: Watch, later: Watch, zero_s: float, sent: Sent)
     ]
 
 
-def _expected_s(case: Case[Options]) -> float:
-    return sum(
-        common.restart_s(part) + part.standard.move.s + _BEYOND_S + case.options.watch_s
-        for part in parts_of(case)
-    )
+def _part_s(part: Part) -> float:
+    options: Options = part.case.options
+    return part.restart_s + part.standard.move.s + _BEYOND_S + options.watch_s
 
 
-METHOD = Method(
-    "dfs-move",
-    common.clause,
-    Options,
-    measure,
-    _expected_s,
-    exemption=common.exemption,
-    needs=common.needs,
-    preflight=common.preflight(common.one_signal),
-)
+METHOD = dfs_method("dfs-move", Options, measure, _part_s)

@@ -3,21 +3,22 @@
 from collections.abc import Iterator
 from functools import partial
 
-from procedures.dfs import stand as common
 from procedures.dfs.bounds import Bounds
 from procedures.dfs.departure import until_it_leaves
 from procedures.dfs.draws import Group
 from procedures.dfs.monitor import Watch
 from procedures.dfs.options import OneSignalOptions
-from procedures.dfs.part import parts_of
+from procedures.dfs.part import Part
+from procedures.dfs.planning import dfs_method
 from procedures.dfs.player import Sent
 from procedures.dfs.sighting import Sighting
-from procedures.dfs.stand import Stand
+from procedures.dfs.stand import Stand, stands
 from procedures.dfs.time_line import time_line
 from procedures.dfs.trials import Seen
-from procedures.method import Case, Journal, Method
-from procedures.results import Doubt, Finding, Limit, Marker, Measurement, judged
+from procedures.method import Case, Journal
+from procedures.results import Doubt, Finding, Limit, Marker, judged
 from procedures.rig import Rig
+from procedures.uncertainty import rectangular
 
 _SWEEP_S = 120.0
 _BEYOND_S = 30.0  # so that a return just after the limit is timed
@@ -25,7 +26,7 @@ _MOST_UNWATCHED_PCT = 2.0
 
 
 def measure(case: Case[OneSignalOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
-    for stand in common.stands(case, rig, journal):
+    for stand in stands(case, rig, journal):
         yield from until_it_leaves(stand, partial(_attempt, stand))
 
 
@@ -81,25 +82,13 @@ def _quiet_s(stand: Stand, watches: list[Watch], sent: Sent) -> Bounds:
 def _unwatched(stand: Stand, watches: list[Watch]) -> Iterator[Finding]:
     whole_s = watches[-1].began.middle + watches[-1].trace.duration_s - watches[0].began.middle
     pct = round(max(0.0, 100 - 100 * sum(each.trace.duration_s for each in watches) / whole_s), 4)
-    yield Measurement("unwatched", pct, "%", details={"sweeps": len(watches), **stand.part.details})
+    yield rectangular().inform("unwatched", pct, "%", sweeps=len(watches), **stand.part.details)
     if pct > _MOST_UNWATCHED_PCT:
         yield Doubt(f"the analyser was between sweeps for {pct:.1f} % of the non-occupancy period")
 
 
-def _expected_s(case: Case[OneSignalOptions]) -> float:
-    return sum(
-        common.restart_s(part) + part.standard.non_occupancy.s + _BEYOND_S
-        for part in parts_of(case)
-    )
+def _part_s(part: Part) -> float:
+    return part.restart_s + part.standard.non_occupancy.s + _BEYOND_S
 
 
-METHOD = Method(
-    "dfs-non-occupancy",
-    common.clause,
-    OneSignalOptions,
-    measure,
-    _expected_s,
-    exemption=common.exemption,
-    needs=common.needs,
-    preflight=common.preflight(common.one_signal),
-)
+METHOD = dfs_method("dfs-non-occupancy", OneSignalOptions, measure, _part_s)

@@ -12,6 +12,7 @@ from procedures.radar.catalogue import find_signal
 from procedures.radar.signal import Signal
 
 _BEACON_WIDTH_MHZ = 20
+_START_UP_S = 3.0  # what a start usually takes besides the channel check
 
 
 class PartDetails(TypedDict):
@@ -68,6 +69,16 @@ class Part:
         return weather.cac_s if weather else self.standard.cac.s
 
     @property
+    def restart_s(self) -> float:
+        """About how long the link takes to come back after radar."""
+        return self.check_s + _START_UP_S
+
+    @property
+    def one_signal(self) -> Signal:
+        """Of a test that takes one."""
+        return self.signal(self.case.options.signal or self.rules.timing_signal)
+
+    @property
     def watch_mhz(self) -> float:
         """Data frames fill the channel, but beacons only its primary 20 MHz."""
         primary_mhz = self.options.primary_mhz
@@ -75,12 +86,19 @@ class Part:
             return primary_mhz
         return self.channel.centre_mhz - max(0, self.channel.width_mhz - _BEACON_WIDTH_MHZ) / 2
 
+    @property
+    def has_secondary_channels(self) -> bool:
+        """Whether the beacons lie in this part, yet may miss where the analyser watches.
+
+        Where the primary channel lies in another part, only data frames ever come here.
+        """
+        return self.channel == self.case.channel and self.channel.width_mhz > _BEACON_WIDTH_MHZ
+
     def holds(self, frequency_mhz: float) -> bool:
         return abs(frequency_mhz - self.channel.centre_mhz) < self.channel.width_mhz / 2
 
-    def signal(self, name: str | None = None) -> Signal:
-        """By default the one for the timing tests."""
-        return find_signal(name or self.rules.timing_signal, self.options.signal_file)
+    def signal(self, name: str) -> Signal:
+        return find_signal(name, self.options.signal_file)
 
     def load(self, signal: Signal) -> Load:
         return Load(pct=signal.load_pct) if signal.load_pct else self.rules.load

@@ -5,17 +5,17 @@ from collections.abc import Iterator
 
 from procedures.dfs.draws import Group
 from procedures.dfs.level import Level
+from procedures.dfs.monitor import LOOK_S
 from procedures.dfs.options import EvidenceOptions
 from procedures.dfs.part import Part
 from procedures.dfs.player import Sent
 from procedures.dfs.rates import Rate
-from procedures.dfs.stand import Stand, restart_s
+from procedures.dfs.stand import Stand
 from procedures.dfs.trials import Seen, Void, is_link_void
 from procedures.method import Trial
 from procedures.radar.signal import Signal
 from procedures.results import Doubt, Finding, Note
 
-LOOK_S = 1.1  # longer than any usual beacon interval
 _MOST_LOOKS = 3
 _FEW_LINK_VOIDS = 2
 _FEW_LINK_VOIDS_SHARE = 0.05
@@ -26,7 +26,7 @@ def trial_s(part: Part, signal: Signal) -> float:
     options = part.options
     if isinstance(options, EvidenceOptions) and options.evidence == "log":
         return max(part.standard.spacing_of_s(signal.id), _typical_s(signal) + options.log_wait_s)
-    return _typical_s(signal) + blank_s(part) + restart_s(part)
+    return _typical_s(signal) + blank_s(part) + part.restart_s
 
 
 def blank_s(part: Part) -> float:

@@ -1,28 +1,24 @@
 """The bench, set up for DFS on one part of a channel."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from instruments.roles import DutAbility
 from procedures.dfs.draws import Group, groups
 from procedures.dfs.level import ON_LEVEL_DB, Level, drift_db
 from procedures.dfs.monitor import Monitor
-from procedures.dfs.options import EvidenceOptions
 from procedures.dfs.part import Part, parts_of
 from procedures.dfs.player import despite_spoils
 from procedures.dfs.source import Source
 from procedures.dfs.source_check import check_source
-from procedures.dfs.standards import standard
 from procedures.dfs.traffic import Traffic
 from procedures.dfs.trials import Trials
-from procedures.method import Case, Journal, Needs, Trial
+from procedures.method import Case, Journal, Trial
 from procedures.radar.fit import band_range_hz
 from procedures.radar.signal import Signal
 from procedures.results import Finding
-from procedures.rig import Rig, Role
+from procedures.rig import Rig
 
 _MOST_DRIFT_DB = 0.5
-_START_UP_S = 3.0  # what a start usually takes besides the channel check
 
 
 class Stand:
@@ -144,56 +140,3 @@ def stands(case: Case[Any], rig: Rig, journal: Journal) -> Iterator[Stand]:
         stand = Stand(rig, part, journal)
         yield stand
         stand.silence()
-
-
-def clause(case: Case[Any]) -> str:
-    return standard(case.options.standard).method
-
-
-def exemption(case: Case[Any]) -> str | None:
-    return case.limits.exemption("dfs")
-
-
-def detector_exemption(case: Case[Any]) -> str | None:
-    """For the tests of the DUT's own detector."""
-    detects = standard(case.options.standard).must_detect(case.device, case.channel)
-    return exemption(case) or (None if detects else "a client need not detect radar")
-
-
-def needs(case: Case[Any], *, companion: bool = True) -> Needs:
-    roles: tuple[Role, ...] = ("analyser", "radar")
-    abilities: tuple[DutAbility, ...] = ("operate",)
-    if isinstance(case.options, EvidenceOptions) and case.options.evidence == "log":
-        abilities += ("radar-log",)
-    if companion:
-        roles += ("companion",)
-    return Needs(
-        roles,
-        ("link", "radar"),
-        abilities,
-        used_if_present=("attenuator",),
-        link_on_every_port=case.options.port != 1,
-    )
-
-
-def preflight(
-    signals_of: Callable[[Part], Sequence[Signal]],
-) -> Callable[[Case[Any], Rig], None]:
-    def refuse_what_cannot_be_sent(case: Case[Any], rig: Rig) -> None:
-        for part in parts_of(case):
-            part.check_options()
-            source = Source(rig, part)
-            for signal in signals_of(part):
-                source.check(signal, part.level_dbm)
-                next(groups(part, signal, source.bandwidth_hz(signal)))
-
-    return refuse_what_cannot_be_sent
-
-
-def one_signal(part: Part) -> list[Signal]:
-    return [part.signal(part.case.options.signal)]
-
-
-def restart_s(part: Part) -> float:
-    """About how long the link takes to come back after radar."""
-    return part.check_s + _START_UP_S

@@ -36,7 +36,7 @@ class StartUps:
 
     def undisturbed(self, number: int) -> Trial:
         stand = self._stand
-        group = next(stand.groups(stand.part.signal()))
+        group = next(stand.groups(stand.part.one_signal))
         planned = stand.planned(group, number, blank=True)
         trial = stand.trials.run(planned, self._stop, self._time_start)
         if self._expected_s is None:

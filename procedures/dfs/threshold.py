@@ -1,16 +1,17 @@
 """The level at which the DUT's detection ends. It only informs."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from pydantic import Field
 
-from procedures.dfs import stand as common
 from procedures.dfs.options import EvidenceOptions, OneSignalOptions
-from procedures.dfs.part import parts_of
+from procedures.dfs.part import Part
+from procedures.dfs.planning import dfs_method, need_not_detect
 from procedures.dfs.rates import Rate, rate_figure
 from procedures.dfs.sighting import Sighting, trial_s
-from procedures.dfs.stand import Stand
-from procedures.method import Case, Journal, Method
+from procedures.dfs.stand import Stand, stands
+from procedures.method import Case, Journal
 from procedures.results import CannotTell, Finding, Marker
 from procedures.rig import Rig
 from procedures.uncertainty import rectangular
@@ -27,9 +28,9 @@ class Options(OneSignalOptions, EvidenceOptions):
 
 
 def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding]:
-    for stand in common.stands(case, rig, journal):
+    for stand in stands(case, rig, journal):
         part, sighting = stand.part, Sighting(stand)
-        (signal,) = common.one_signal(part)
+        signal = part.one_signal
         yield from stand.set_up([signal])
         rates: dict[float, Rate] = {}
         while (level_dbm := _next_level_dbm(stand, rates, case.options.step_db)) is not None:
@@ -43,9 +44,11 @@ def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding
         threshold_dbm = (missed_dbm + seen_dbm) / 2
         budget = stand.level(signal, part.radar_mhz).budget
         budget |= rectangular(step=(seen_dbm - missed_dbm) / 2)
-        details = {"signal": signal.id, "evidence": sighting.evidence, **part.details}
-        yield budget.inform("threshold", threshold_dbm, "dBm", **details)
-        yield budget.inform("margin", part.required_dbm - threshold_dbm, "dB", **details)
+        inform = partial(
+            budget.inform, signal=signal.id, evidence=sighting.evidence, **part.details
+        )
+        yield inform("threshold", threshold_dbm, "dBm")
+        yield inform("margin", part.required_dbm - threshold_dbm, "dB")
         yield stand.traffic.measurement(part.load(signal))
         yield from sighting.remarks(signal)
         yield rate_figure(
@@ -78,22 +81,11 @@ def _next_level_dbm(stand: Stand, rates: dict[float, Rate], step_db: float) -> f
     return round(next_dbm, 4)
 
 
-def _expected_s(case: Case[Options]) -> float:
-    return sum(
-        _USUAL_LEVELS * case.options.trials * trial_s(part, common.one_signal(part)[0])
-        + 2 * _USUAL_LEVELS * common.restart_s(part)
-        for part in parts_of(case)
-    )
+def _part_s(part: Part) -> float:
+    options: Options = part.case.options
+    return _USUAL_LEVELS * (options.trials * trial_s(part, part.one_signal) + 4 * part.restart_s)
 
 
-METHOD = Method(
-    "dfs-threshold",
-    common.clause,
-    Options,
-    measure,
-    _expected_s,
-    exemption=common.detector_exemption,
-    needs=common.needs,
-    preflight=common.preflight(common.one_signal),
-    may_inform=True,
+METHOD = dfs_method(
+    "dfs-threshold", Options, measure, _part_s, exemption=need_not_detect, may_inform=True
 )

@@ -3,7 +3,7 @@
 from typing import Any
 
 from instruments.errors import InstrumentError
-from procedures.dfs.monitor import AirTime, Monitor
+from procedures.dfs.monitor import LOOK_S, AirTime, Monitor
 from procedures.dfs.part import Part
 from procedures.dfs.standards import Load
 from procedures.method import Journal
@@ -94,13 +94,10 @@ class Traffic:
         rig, channel = self._rig, self._part.case.channel
         self.started = True
         rig.dut.operate(channel)
-        rig.companion.join(channel)
         if self._start_up_s is None:
-            began_s = rig.clock.now_s()
-            rig.clock.sleep(self._part.standard.cac.s)
-            self._await(rate_mbps)
-            self._start_up_s = rig.clock.now_s() - began_s
+            self._start_up_s = self._first_start_s(rate_mbps)
             return
+        rig.companion.join(channel)
         # It should be up in the time that it took before. The look before the trial will show.
         rig.clock.sleep(self._start_up_s)
         self._unproven_mbps = rate_mbps
@@ -108,6 +105,31 @@ class Traffic:
             rig.companion.start_traffic(rate_mbps)
         except InstrumentError:
             self._await(rate_mbps)
+
+    def _first_start_s(self, rate_mbps: float) -> float:
+        rig, case = self._rig, self._part.case
+        began_s = rig.clock.now_s()
+        if case.device.role == "master" and self._part.has_secondary_channels:
+            rig.clock.sleep(self._part.standard.cac.s)
+            self._await_beacons()
+            rig.companion.join(case.channel)
+        else:
+            rig.companion.join(case.channel)
+            rig.clock.sleep(self._part.standard.cac.s)
+        self._await(rate_mbps)
+        return rig.clock.now_s() - began_s
+
+    def _await_beacons(self) -> None:
+        """Before any traffic: a DUT whose beacons lie elsewhere would pass for silent."""
+        monitor, part = self._monitor, self._part
+        for _ in range(round((LINK_WAIT_S + part.check_s) / (2 * LOOK_S))):
+            if monitor.own(monitor.look(LOOK_S)).any():
+                return
+            self._rig.clock.sleep(LOOK_S)
+        raise NotMeasured(
+            f"no beacons from the DUT at {part.watch_mhz:g} MHz: check that it operates on "
+            f"{part.case.channel}, and give the centre of its primary 20 MHz as primary_mhz"
+        )
 
     def _await(self, rate_mbps: float) -> None:
         self._unproven_mbps = None

@@ -1,10 +1,12 @@
 """A radar test signal: one row of a standard's table."""
 
+import re
 from typing import Self
 
-from pydantic import Field, PositiveFloat, model_validator
+from pydantic import Field, PositiveFloat, field_validator, model_validator
 
 from instruments.files.model import FileModel
+from instruments.files.text import folded
 from procedures.radar.pass_rule import PassRule, SecondBlock
 from procedures.radar.span import Span
 
@@ -67,7 +69,7 @@ class Hops(FileModel):
 
 
 class Signal(FileModel):
-    id: str = Field(pattern=r"^[a-z0-9][a-z0-9._-]*$", max_length=60)
+    id: str = Field(max_length=60)
     source: str = Field("", description="The clause that defines it")
     width_us: Span = Field(description="The half-power width")
     prf_hz: Span | None = None
@@ -88,6 +90,13 @@ class Signal(FileModel):
     passes: PassRule = PassRule(
         trials=20, hits=15, second_block=SecondBlock(after_hits=11, total_hits=24)
     )
+
+    @field_validator("id")
+    @classmethod
+    def _one_word(cls, written: str) -> str:
+        if not re.fullmatch(r"[a-z0-9][a-z0-9._-]*", folded(written)):
+            raise ValueError(f"'{written}' cannot be an id; use letters, digits and hyphens")
+        return folded(written)
 
     @property
     def period_range_us(self) -> tuple[float, float]:

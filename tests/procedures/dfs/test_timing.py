@@ -150,3 +150,12 @@ def test_a_companion_that_stays_keeps_the_move_from_passing(run, monkeypatch):
     assert verdicts(run(make_plan(TIMING[1:]))) == ["INCONCLUSIVE"] * 2
     ignoring = [{name: {"ignore_below_db": 20}} for name in TIMING[1:]]
     assert verdicts(run(make_plan(ignoring))) == ["PASS"] * 2
+
+
+def test_a_wide_channel_whose_beacons_do_not_show_is_not_judged(measure, monkeypatch):
+    keys = {"centre": 5290, "width": 80}
+    assert measure("dfs-non-occupancy", **keys)["verdict"] == "PASS"
+    monkeypatch.setattr(station.airtime, "BEACON_INTERVAL_S", 1e6)
+    step = measure("dfs-non-occupancy", truths={"cac_s": 30}, **keys)
+    assert step["verdict"] == "ERROR"
+    assert "primary_mhz" in step["reason"]

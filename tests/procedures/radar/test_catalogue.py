@@ -16,7 +16,7 @@ def own(*rows):
 
 
 def test_a_labs_signal_is_drawn_like_a_shipped_one():
-    file = own("id: marine, width_us: [2, 3], interval_us: 1250, pulses: 12")
+    file = own("id: MARINE, width_us: [2, 3], interval_us: 1250, pulses: 12")
     pulses = draw(find_signal("Marine", file), 1).pulses
     assert [each.start_us for each in pulses] == [1250 * n for n in range(12)]
     assert 2 <= pulses[0].width_us <= 3
@@ -33,6 +33,7 @@ def test_an_unknown_name_gets_the_nearest():
     [
         (f"id: fcc-1, {PLAIN}", "'fcc-1' is taken"),
         (f"id: first, {PLAIN}", "'first' is taken"),
+        (f"id: my radar, {PLAIN}", "use letters, digits and hyphens"),
         ("id: a, width_us: 1, pulses: 10", "either prf_hz or interval_us"),
         ("id: a, width_us: [5, 1], prf_hz: 500, pulses: 10", r"write it as \[1, 5\]"),
         ("id: a, width_us: [1, 2, 3], prf_hz: 500, pulses: 10", "two numbers"),
