@@ -36,7 +36,8 @@ class VectorDialect(GeneratorDialect):
     upload: Command = Field(description="The block follows it")
     once: Command = Field(description="Makes a trigger play the waveform once")
     looped: Command = Field(description="Makes it play without end or trigger")
-    play: Annotated[str, taking("rate_hz")]
+    amplitude: float = Field(1.0, gt=0, le=1, description="A flat top's share of full scale")
+    play: Annotated[str, taking("rate_hz", "amplitude")]
     rate: Command = Field(description="Asks for the sample rate")
     trigger: Command
     running: Command = Field("", description="Answers RUN or STOP")
@@ -141,9 +142,10 @@ class VisaVectorGenerator(Source[VectorDialect]):
             self._known.pop("waveform", None)
             self.send(f"{dialect.output} OFF", dialect.stop)
             self._tune(wanted.centre_hz, wanted.drive_db)
-            data = _ENCODERS[dialect.format](waveform)
+            data = _ENCODERS[dialect.format](_scaled(waveform, dialect.amplitude))
             self.link.write_block(dialect.upload, data)
-            self.send(repetition, filled(dialect.play, rate_hz=float(waveform.rate_hz)))
+            values = {"rate_hz": float(waveform.rate_hz), "amplitude": dialect.amplitude}
+            self.send(repetition, filled(dialect.play, **values))
             questions = ("*OPC?", replies.done), (dialect.rate, replies.number)
             _, rate_hz = self.read(*questions, busy_s=5 + len(data) / 1e6)
             if abs(rate_hz / waveform.rate_hz - 1) > 1e-6:
@@ -171,6 +173,13 @@ class VisaVectorGenerator(Source[VectorDialect]):
 
 def _is_running(reply: str) -> bool:
     return ("STOP", "RUN").index(reply.upper()) == 1
+
+
+def _scaled(waveform: Waveform, amplitude: float) -> Waveform:
+    if amplitude == 1:
+        return waveform
+    snippets = (replace(each, samples=each.samples * amplitude) for each in waveform.snippets)
+    return replace(waveform, snippets=tuple(snippets))
 
 
 def _padded(waveform: Waveform) -> Waveform:

@@ -121,7 +121,7 @@ def test_keysight_plays_once_from_a_first_sample_of_zero_and_then_a_carrier():
             OUTP OFF;:RAD:ARB:STAT OFF
             {ASK}
             MMEM:DATA "WFM1:WLANBENCH",[{name}]
-            {trigger};:RAD:ARB:HEAD:RMS "WFM1:WLANBENCH",1;:RAD:ARB:WAV "WFM1:WLANBENCH";:RAD:ARB:SCL:RATE 1000000;:RAD:ARB:RSC 70;:RAD:ARB:STAT ON
+            {trigger};:RAD:ARB:HEAD:RMS "WFM1:WLANBENCH",0.7;:RAD:ARB:WAV "WFM1:WLANBENCH";:RAD:ARB:SCL:RATE 1000000;:RAD:ARB:RSC 100;:RAD:ARB:STAT ON
             *OPC?;:RAD:ARB:SCL:RATE?;:SYST:ERR? -> 1;+1E6;<ok>
         """  # noqa: E501
 
@@ -135,8 +135,8 @@ def test_keysight_plays_once_from_a_first_sample_of_zero_and_then_a_carrier():
         {upload("steady", "RAD:ARB:TRIG:TYPE CONT;:RAD:ARB:TRIG:TYPE:CONT FREE")}
         {KEYSIGHT_ON}{OFF}
     """
-    full, zero = b"\x7f\xff\0\0", bytes(4)
-    raw = {"pulse": block(zero * 4 + full * 10 + zero * 90), "steady": block(full * 1024)}
+    top, zero = round(0.7 * 32767).to_bytes(2, "big") + bytes(2), bytes(4)
+    raw = {"pulse": block(zero * 4 + top * 10 + zero * 90), "steady": block(top * 1024)}
     with transcript("radar", text, raw=raw) as radar:
         fire(radar, Waveform(1e6, 96, (Snippet(0, ONES),)))
         assert radar.record.clock.now_s() > PULSE.duration_s
