@@ -16,7 +16,7 @@ from procedures.figures import spectrum_figure
 from procedures.method import Case, Journal, Method, NoOptions
 from procedures.probe.fitness import bench_doubt
 from procedures.probe.ports import sending_taps
-from procedures.probe.ranging import rbw_at_most
+from procedures.probe.ranging import points_at_least, rbw_at_most
 from procedures.probe.tap import Tap
 from procedures.probe.time_taken import sweeping_s
 from procedures.results import CannotTell, Doubt, Finding, Measurement, Shade
@@ -26,7 +26,8 @@ from procedures.spurious.floor import floor_details, floor_doubt, is_clear, less
 from procedures.spurious.scope import eased
 from procedures.uncertainty import ratio_budget
 
-_POINTS = 2001
+_MOST_POINTS = 2001
+_FLOOR_POINTS = 201
 _RBWS_IN_CHANNEL = 200
 _WIDEST_RBW_SHARE = 0.05  # of the channel: a wider filter spreads the carrier into its neighbours
 _POINT_SAMPLES = 100
@@ -55,20 +56,28 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
         yield from _judge(list(groups.values()), segment, channel, rig.accuracy, doubt)
 
 
-def _sweep(tap: Tap, segment: SegmentLimits) -> Spectrum:
+def _settings(segment: SegmentLimits) -> Sweep:
+    """Each point costs a burst period, and more than one to an RBW adds nothing to a sum."""
     span_hz = 2e6 * max(row.offset_mhz + row.half_width_mhz for row in segment.aclr)
     rbw_hz = rbw_at_most(segment.channel.width_hz / _RBWS_IN_CHANNEL)
-    settings = Sweep(segment.channel.centre_hz, span_hz, rbw_hz, _POINTS)
+    points = min(points_at_least(span_hz / rbw_hz), _MOST_POINTS)
+    return Sweep(segment.channel.centre_hz, span_hz, rbw_hz, points)
+
+
+def _sweep(tap: Tap, segment: SegmentLimits) -> Spectrum:
+    settings = _settings(segment)
     if not tap.timing.continuous:
         settings = replace(settings, detector="peak", mode="max-hold")
-    return tap.paced_spectrum(settings, _POINT_SAMPLES / rbw_hz)
+    return tap.paced_spectrum(settings, _POINT_SAMPLES / settings.rbw_hz)
 
 
 def _floor(tap: Tap, spectrum: Spectrum) -> Spectrum:
     """A peak grows with the time that it is sought, so a point gets only a burst's share."""
     assert spectrum.settings and spectrum.settings.sweep_time_s
     point_s = spectrum.settings.sweep_time_s * tap.timing.duty / len(spectrum.levels_dbm)
-    settings = replace(spectrum.settings, points=201, sweep_time_s=201 * point_s)
+    settings = replace(
+        spectrum.settings, points=_FLOOR_POINTS, sweep_time_s=_FLOOR_POINTS * point_s
+    )
     return Spectrum.at_port(tap.rig.analyser.sweep(settings), tap.loss)
 
 
@@ -147,7 +156,8 @@ def _ratio(
 
 
 def _expected_s(case: Case[NoOptions]) -> float:
-    return sweeping_s(case.device, 1.1 * _POINTS * len(case.limits.segments), more_s=0.2)
+    points = sum(_settings(each).points + _FLOOR_POINTS for each in case.limits.segments)
+    return sweeping_s(case.device, points, more_s=0.1)
 
 
 METHOD = Method(

@@ -21,6 +21,7 @@ from procedures.spurious.scope import Scope, eased
 
 _SEARCHED_HZ = 15e6  # in one period, at a high duty
 _CLOSER_POINTS = 700
+_HOPPER_POINTS = 800  # its edges and steps lie across the whole band
 
 
 def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
@@ -56,7 +57,9 @@ def _needs(case: Case[RangeOptions]) -> Needs:
 
 def _expected_s(case: Case[RangeOptions]) -> float:
     points = case.options.band(case.limits).width_hz / _SEARCHED_HZ + _CLOSER_POINTS
-    return sweeping_s(case.device, points, more_s=1.0)
+    if case.device.modulation == "fh":
+        points += _HOPPER_POINTS
+    return sweeping_s(case.device, points, more_s=0.7)
 
 
 METHOD = Method(

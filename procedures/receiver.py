@@ -24,7 +24,7 @@ from procedures.spurious.scope import Scope
 
 _SILENCE_S = 0.25  # over two beacon intervals
 _EXPECTED_DBM = -30.0  # far over the limit, and still needs no attenuation
-_SEARCH_S_PER_GHZ = 0.3
+_SEARCH_S_PER_GHZ = 0.015
 
 
 def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
@@ -82,7 +82,7 @@ def _needs(case: Case[RangeOptions]) -> Needs:
 
 def _expected_s(case: Case[RangeOptions]) -> float:
     search_s = _SEARCH_S_PER_GHZ * case.options.band(case.limits).width_hz / 1e9
-    return sweeping_s(case.device, 101, more_s=search_s + (5.0 if case.limits.in_2g4 else 1.0))
+    return sweeping_s(case.device, 101, more_s=search_s + (2.2 if case.limits.in_2g4 else 0.9))
 
 
 METHOD = Method(

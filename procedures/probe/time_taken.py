@@ -7,7 +7,7 @@ _PERIOD_S = 2.2e-3
 _HOPPER_PERIOD_S = 0.22
 _START_S = 0.25  # into test mode
 _PORT_S = 0.12  # switching, and measuring the duty
-_JOIN_S = 0.8
+_JOIN_S = 0.55
 _CHANNEL_CHECK_S = 62.0
 
 

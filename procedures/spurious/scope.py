@@ -62,13 +62,16 @@ class Scope:
         self.sweeps.append(trace.settings)
         return trace
 
-    def peaks(self, band: Band, rbw_hz: float, step_hz: float) -> Iterator[Trace]:
+    def peaks(
+        self, band: Band, rbw_hz: float, step_hz: float, *, quick: bool = False
+    ) -> Iterator[Trace]:
         """Peak sweeps of a band, in which a step takes as long as a pause and half a burst.
 
         The video filter keeps the peaks of noise near its mean, which lets the RBW be wide.
+        A `quick` sweep smooths less: a tone reads the same, and noise a few decibels higher.
         """
         band, timing = overlap(band, self.reach), self.tap.timing
-        vbw_hz = min(_VBW_HZ, rbw_hz / 10)
+        vbw_hz = rbw_hz / 3 if quick else min(_VBW_HZ, rbw_hz / 10)
         if not timing.continuous:
             vbw_hz = min(max(vbw_hz, _VBW_BURSTS / timing.burst_s), rbw_hz)
         s_per_hz = max(

@@ -31,6 +31,7 @@ _SCALLOP = 2.0
 _WIDEST_RBW_HZ = 10e6
 _GUARD_RBWS = 4  # a peak sweep starts this far from the carrier, to stay off the filter's skirt
 _JOIN_RBWS = 12  # sweeping a gap this short costs less than a new sweep
+_UNPACED_JOIN_RBWS = 200  # the same, with no bursts to wait for
 _STEP_ZONE_HZ = 2e6
 _LOW_ZONE_HZ = 5e6  # below this a 1 MHz filter reads the analyser's own oscillator
 _POINTS_PER_RBW = 1.2  # a tone then reads within 0.05 dB, wherever in a point the burst falls
@@ -138,14 +139,17 @@ def survey(scope: Scope, region: Region, taps: int) -> Survey:
     found = Survey(np.full(len(cells_hz), np.inf), np.full(len(cells_hz), np.nan))
     clear_mw = region.allowed_mw * CLOSE / taps
     from_carrier_hz = scope.mask.from_carrier_hz(cells_hz)
-    for rbw_hz in _rbws_hz(scope, bandwidth_hz):
+    join_rbws = _UNPACED_JOIN_RBWS if scope.tap.timing.continuous else _JOIN_RBWS
+    passes = _passes(scope, bandwidth_hz)
+    for rbw_hz, quick in passes:
         off_skirts = np.minimum(from_carrier_hz, cells_hz) > _GUARD_RBWS * rbw_hz
         wanted = (found.peaks_mw > clear_mw) & ~region.zoned & off_skirts
-        for band in _bands(region, wanted, off_skirts, _JOIN_RBWS * rbw_hz):
-            for trace in scope.peaks(widened(band, rbw_hz), rbw_hz, rbw_hz):
+        for band in _bands(region, wanted, off_skirts, join_rbws * rbw_hz):
+            for trace in scope.peaks(widened(band, rbw_hz), rbw_hz, rbw_hz, quick=quick):
                 _enter_peaks(found, region, trace, scope)
     wanted = (found.peaks_mw > clear_mw) & ~region.zoned
-    wanted |= _highest_cleared(scope.mask, region, found.peaks_mw, ~wanted & ~region.zoned)
+    cleared, (widest_hz, _) = ~wanted & ~region.zoned, passes[0]
+    wanted |= _highest_cleared(scope.mask, region, found.peaks_mw, cleared, widest_hz)
     _sweep_means(scope, region, found, wanted, from_carrier_hz > 0)
 
     # The mixer's own harmonics are as wide as the channel, and could hide a line of the DUT's.
@@ -184,13 +188,15 @@ def _bands(region: Region, wanted: Flags, permitted: Flags, join_hz: float) -> l
     return bands
 
 
-def _rbws_hz(scope: Scope, bandwidth_hz: float) -> list[float]:
-    """Without bursts to wait for, a wide filter saves next to nothing."""
-    if scope.tap.timing.continuous:
-        return [bandwidth_hz]
+def _passes(scope: Scope, bandwidth_hz: float) -> list[tuple[float, bool]]:
+    """Each one's RBW, and whether it is quick. Without bursts, the video filter sets the pace."""
+    if not scope.mask.carriers:
+        return [(bandwidth_hz, True), (bandwidth_hz, False)]
+    if scope.tap.timing.continuous:  # a quick pass could fall into a gap too short to be seen
+        return [(bandwidth_hz, False)]
     widest_hz = min(_WIDEST_RBW_HZ, scope.tap.rig.analyser.abilities.max_rbw_hz)
     ladder = {min(each, widest_hz) for each in (widest_hz, 3 * bandwidth_hz, bandwidth_hz)}
-    return sorted(ladder, reverse=True)
+    return [(each, False) for each in sorted(ladder, reverse=True)]
 
 
 def _enter_peaks(found: Survey, region: Region, trace: Trace, scope: Scope) -> None:
@@ -214,7 +220,9 @@ def _enter_means(found: Survey, region: Region, spectrum: Spectrum) -> None:
     found.means_mw[cells] = np.fmin(found.means_mw[cells], 10 ** (levels_dbm / 10))
 
 
-def _highest_cleared(mask: Mask, region: Region, peaks_mw: Floats, cleared: Flags) -> Flags:
+def _highest_cleared(
+    mask: Mask, region: Region, peaks_mw: Floats, cleared: Flags, rbw_hz: float
+) -> Flags:
     """The worst of each piece's harmless peaks: it may be the piece's worst, which is reported."""
     chosen = np.zeros(len(peaks_mw), dtype=np.bool_)
     stands_out = cleared & (peaks_mw > PEAK_CONTRAST * running_median(peaks_mw, _FLOOR_CELLS))
@@ -222,5 +230,5 @@ def _highest_cleared(mask: Mask, region: Region, peaks_mw: Floats, cleared: Flag
         own = stands_out & piece.holds(region.cells_hz)
         if own.any():
             top = int(np.where(own, peaks_mw / region.allowed_mw, 0).argmax())
-            chosen |= own & (np.abs(region.cells_hz - region.cells_hz[top]) <= 2 * _WIDEST_RBW_HZ)
+            chosen |= own & (np.abs(region.cells_hz - region.cells_hz[top]) <= 2 * rbw_hz)
     return chosen

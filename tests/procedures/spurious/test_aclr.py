@@ -43,3 +43,8 @@ def test_a_contiguous_160_mhz_channel_has_no_such_limit(measure):
 
 def test_a_silent_dut_is_an_error(measure):
     assert measure("aclr", truths={"silent": True})["verdict"] == "ERROR"
+
+
+def test_it_spends_one_burst_period_on_each_rbw(measure):
+    step = measure("aclr", truths={"burst_ms": 2, "duty": 0.1})
+    assert step["bench_time_s"] == pytest.approx(100e6 / 100e3 * 0.02, rel=0.1)

@@ -86,3 +86,10 @@ def test_a_limit_that_is_buried_in_noise_is_inconclusive(measure_on):
 
 def test_a_dead_dut_does_not_pass_for_emitting_nothing(measure):
     assert measure("receiver", truths={"silent": True})["verdict"] == "ERROR"
+
+
+def test_a_quiet_receiver_is_cleared_without_the_slow_video_filter(measure):
+    """At a VBW of 10 kHz, 26 GHz alone would take 7.8 s."""
+    step = measure("receiver")
+    assert step["verdict"] == "PASS"
+    assert step["bench_time_s"] < 3
