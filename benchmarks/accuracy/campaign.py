@@ -82,7 +82,11 @@ def run(batch: Batch) -> tuple[list[Result], float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plan.yaml")
         path.write_text(yaml.safe_dump(plan), "utf-8")
-        steps = wlanbench.run_plan(path, out=Path(folder, "run"), html=False)["steps"]
+        try:
+            steps = wlanbench.run_plan(path, out=Path(folder, "run"), html=False)["steps"]
+        except wlanbench.BadInput as refusal:
+            refused = {"verdict": "NOT_RUN", "reason": str(refusal), "measurements": []}
+            steps = [refused | {"dut": each["serial"]} for each in plan["duts"]]
     return [score(*pair) for pair in zip(specimens, steps, strict=True)], (
         time.process_time() - began_s
     )
