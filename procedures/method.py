@@ -39,7 +39,8 @@ class Needs:
     dut: tuple[DutAbility, ...] = ("transmit",)
     used_if_present: tuple[Role, ...] = ()  # so that their inputs are in the power budget
     operator: bool = False
-    link_on_every_port: bool = False  # the other methods use the link on port 1 alone
+    link_port: int = 1  # the DUT port that the link and the sources are on
+    link_on_every_port: bool = False
     shares_link: bool = False  # it starts by `Rig.start_link`, and a pass leaves the link up
 
 
