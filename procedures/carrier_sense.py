@@ -15,7 +15,8 @@ from procedures.analysis.bursts import find_bursts
 from procedures.bandwidth import limit_hz
 from procedures.method import Case, Journal, Method, Needs
 from procedures.probe.fitness import bench_doubt
-from procedures.probe.link import await_traffic, start_link
+from procedures.probe.link import await_traffic, link_on_any
+from procedures.probe.ports import polarisations
 from procedures.probe.ranging import expected_port_dbm
 from procedures.probe.tap import Tap
 from procedures.probe.time_taken import linking_s
@@ -64,8 +65,9 @@ class Cycle:
 
 def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding]:
     channel = case.channel
-    tap = Tap(rig, "link", 1, expected_port_dbm(case.device, channel))
-    start_link(tap, channel)
+    expected_dbm = expected_port_dbm(case.device, channel)
+    taps = [Tap(rig, "link", 1, expected_dbm, each) for each in polarisations(rig)]
+    tap, _ = link_on_any(taps, channel)
     cycles = [_off_on_off(case, tap, at_mhz) for at_mhz in parts_mhz(channel)]
 
     # The analyser sees the interferer too. Where anything showed, it is read with the DUT stopped.

@@ -26,7 +26,7 @@ from procedures.analysis.presence import nominal_band
 from procedures.analysis.units import to_db
 from procedures.bandwidth import limit_hz
 from procedures.method import Case, Journal, Method, Needs
-from procedures.probe.activity import floor_dbm, silence
+from procedures.probe.activity import faltered, floor_dbm, silence
 from procedures.probe.fitness import bench_doubt
 from procedures.probe.ports import Sender
 from procedures.probe.power_reading import PortPower, read_ports
@@ -39,6 +39,7 @@ from procedures.uncertainty import Budget, level_budget, rectangular
 _RBW_HZ = 3e6
 _SENDING_S = 0.01  # at each angle
 _NEAR_FLOOR_DB = 6.0
+_MOST_FALL_DB = 3.0
 _MOST_GAIN_GAP_DB = 6.0  # between the measured peak and the declared gain
 _TURN_S_PER_DEG = 0.5
 
@@ -63,7 +64,10 @@ class _Cut:
 def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding]:
     device, file = case.device, case.options.pattern
     if device.horizon_deg is None:
-        yield Note("The DUT file has no `horizon_deg`, so the angle 0° was taken as the horizon.")
+        yield Note(
+            "Warning: the DUT file has no `horizon_deg`, so the angle 0° was taken as the horizon, "
+            f"with the angle {case.options.upwards} towards the zenith."
+        )
     if device.radiated and not file:
         # Its density is read over the air, so the main lobe must be found and faced first.
         rig.turntable.turn_to(device.horizon_deg or 0.0)
@@ -121,7 +125,12 @@ def _turn(case: Case[Options], rig: Rig, port: PortPower) -> _Cut:
     noise_dbm = floor_dbm(tap, settings, nominal_band(device, segment))
     if levels_dbm.max() < noise_dbm + _NEAR_FLOOR_DB:
         raise silence(tap, segment)
+    # A DUT that stopped on the way round leaves a perfect pattern, so the lobe is read again.
+    last = np.flatnonzero(levels_dbm > levels_dbm.max() - _MOST_FALL_DB)[-1]
+    rig.turntable.turn_to(float(angles_deg[last]))
     taken = tap.trace(settings)
+    if (fall_db := levels_dbm[last] - mean_dbm(taken, timing.period_s)) > _MOST_FALL_DB:
+        raise faltered(tap.label, fall_db)
     to_density_db = tap.loss_db(segment.centre_hz) + timing.correction_db
     to_density_db += to_db(REFERENCE_HZ / taken.noise_bandwidth_hz)
     pattern = Pattern.of(angles_deg, levels_dbm + to_density_db)

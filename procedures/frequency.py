@@ -24,7 +24,9 @@ from procedures.rig import Rig
 from procedures.rules.limits import SegmentLimits
 from procedures.uncertainty import Budget, normal, rectangular
 
-_SEARCH = Sweep(0, span_hz=4e6, rbw_hz=100e3, points=101)  # short of the next 2.4 GHz channel
+_SEARCH = Sweep(0, span_hz=4e6, rbw_hz=100e3, points=101)
+_WIDE_SEARCH = Sweep(0, span_hz=24e6, rbw_hz=100e3, points=501)
+_RASTER_HZ, _ON_RASTER_HZ = 5e6, 0.2e6  # a carrier there is on another channel, and not mistuned
 _CLOSE = Sweep(0, span_hz=50e3, rbw_hz=10e3, points=101)
 _CARRIER_OVER_FLOOR_DB = 15.0
 _GATE_S, _MARKER_GATE_S = 0.01, 0.1
@@ -93,17 +95,27 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
 
 def _carrier(tap: Tap, segment: Channel) -> Spectrum:
     """The spectrum that proves a carrier, which is too coarse to measure it."""
-    settings = replace(_SEARCH, centre_hz=segment.centre_hz)
-    spectrum = tap.paced_spectrum(settings, 20 / settings.rbw_hz)
-    spectrum.require_calibrated()
-    levels_dbm = spectrum.levels_dbm
-    at_an_end = np.argmax(levels_dbm) in (0, len(levels_dbm) - 1)
-    if at_an_end or levels_dbm.max() < np.median(levels_dbm) + _CARRIER_OVER_FLOOR_DB:
-        raise NotMeasured(
-            f"no unmodulated carrier at {tap.label} within {settings.span_hz / 2e6:g} MHz "
-            f"of {segment.centre_mhz:g} MHz"
-        )
+    missing = f"no unmodulated carrier at {tap.label} on {segment.centre_mhz:g} MHz"
+    for search in (_SEARCH, _WIDE_SEARCH):
+        settings = tap.narrowed(replace(search, centre_hz=segment.centre_hz))
+        spectrum = tap.paced_spectrum(settings, 20 / settings.rbw_hz)
+        spectrum.require_calibrated()
+        if _shows_carrier(spectrum, settings):
+            break
+    else:
+        raise NotMeasured(f"{missing}, or within {settings.span_hz / 2e6:g} MHz of it")
+    channels = (peak_hz(spectrum) - segment.centre_hz) / _RASTER_HZ
+    if round(channels) and abs(channels - round(channels)) * _RASTER_HZ < _ON_RASTER_HZ:
+        raise NotMeasured(f"{missing}: the DUT sends it on {peak_hz(spectrum) / 1e6:.0f} MHz")
     return spectrum
+
+
+def _shows_carrier(spectrum: Spectrum, settings: Sweep) -> bool:
+    """A peak that stands over what lies around it, as a modulated signal's top does not."""
+    levels_dbm, top = spectrum.levels_dbm, int(np.argmax(spectrum.levels_dbm))
+    around = np.abs(spectrum.frequencies_hz - spectrum.frequencies_hz[top]) < 20 * settings.rbw_hz
+    floor_dbm = np.median(levels_dbm[around])
+    return 0 < top < len(levels_dbm) - 1 and levels_dbm[top] >= floor_dbm + _CARRIER_OVER_FLOOR_DB
 
 
 def _modulated(tap: Tap, limits: SegmentLimits) -> Spectrum:

@@ -8,6 +8,7 @@ from procedures.analysis.spectrum import Spectrum
 from procedures.device import Device
 from procedures.figures import spectrum_figure
 from procedures.method import Case, Journal, Method, NoOptions
+from procedures.probe.activity import confirm_still_sending
 from procedures.probe.fitness import bench_doubt
 from procedures.probe.ports import Sender, find_signal, positions
 from procedures.probe.time_taken import sweeping_s
@@ -30,6 +31,7 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
             tap = find_signal(taps, limits.channel)
             tap.connect()
             spectra[index].append(bandwidth.sweep(tap, bandwidth.settings_for(device, limits)))
+            confirm_still_sending(tap)
     for limits, taken in zip(segments, spectra, strict=True):
         doubt = bench_doubt(rig, channel, bandwidth.limit_hz(limits) / 1e6)
         yield from judge(taken, device, limits.channel, case.limits, rig.accuracy, doubt)

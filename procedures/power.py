@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from instruments.channel import Channel
 from instruments.errors import BadInput
 from procedures.analysis.bursts import Timing
-from procedures.analysis.density import REFERENCE_HZ, peak_density
+from procedures.analysis.density import REFERENCE_HZ, hopper_share, peak_density
 from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.spectrum import Spectrum, add_ports, range_text
 from procedures.analysis.units import from_db, to_db
-from procedures.analysis.width import Band, occupied_band
+from procedures.analysis.width import Band
 from procedures.bandwidth import limit_hz, segment_details
 from procedures.device import Device
 from procedures.figures import spectrum_figure
@@ -127,8 +127,7 @@ def _added(ports: Sequence[PortPower], device: Device, by_meter: bool) -> _Sum:
     total_mw = sum(port.meter_mw or 0.0 if by_meter else port.integrated_mw for port in ports)
     if device.modulation != "fh":
         return _Sum(sum(port.peak.density_mw_mhz for port in ports), total_mw)
-    spread = occupied_band(add_ports([port.spectrum for port in ports]), 0.9)
-    return _Sum(total_mw / max(1.0, spread.width_hz / REFERENCE_HZ), total_mw)
+    return _Sum(total_mw * hopper_share(add_ports([port.spectrum for port in ports])), total_mw)
 
 
 def _judge(

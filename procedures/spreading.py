@@ -7,6 +7,7 @@ from instruments.channel import Channel
 from instruments.errors import BadInput
 from procedures import bandwidth
 from procedures.analysis.bursts import most_in_window_s, stay_dbm
+from procedures.analysis.density import peak_hz
 from procedures.analysis.spectrum import Spectrum
 from procedures.device import Device
 from procedures.figures import spectrum_figure, time_figure, time_series
@@ -17,7 +18,7 @@ from procedures.probe.ports import sending_taps
 from procedures.probe.ranging import rbw_at_most
 from procedures.probe.tap import Tap
 from procedures.probe.time_taken import sweeping_s
-from procedures.results import Doubt, Finding, Limit, Shade
+from procedures.results import Doubt, Finding, Limit, Measurement, Note, Shade
 from procedures.rig import Accuracy, Rig
 from procedures.rules.limits import Limits, SegmentLimits, Spreading
 from procedures.uncertainty import time_budget
@@ -27,6 +28,8 @@ _LEAST_RBWS = 10  # across the width: a wider filter adds more than 1 % to it
 _ZOOM_RBWS = 40
 _PERIODS, _POINTS = 4.2, 40_001  # of the hops, watched for the longest stay
 _LEAST_WATCH_S = 2.0
+_CCK_RATE_MHZ = 1.375
+_802_11B_MHZ = (8.0, 17.0)  # the 90 % width of 11 Mchip/s, however it is filtered
 _SAMPLES = 400  # a spread spectrum's edges are shallow, and noise moves them far
 
 
@@ -39,7 +42,7 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
         widths.append(_sweep(tap, case.device, own))
         # The ports hop together, so the first one shows the dwell of them all.
         if tap.hopping and rules and rules.dwell and not dwell:
-            dwell = list(_dwell(tap, case, rules, widths[0].mhz, doubt))
+            dwell = _worst_dwell(tap, case, rules, widths[0], doubt)
     yield from _judge(widths, case.device, case.limits, rig.accuracy, doubt)
     yield from dwell
 
@@ -100,6 +103,12 @@ def _judge(
     yield value("spreading_bandwidth", 1.0, "MHz", rules.bandwidth)
     if device.symbol_rate_mhz:
         yield value("spreading_factor", 1 / device.symbol_rate_mhz, "", rules.factor)
+    elif _is_802_11b(device, narrowest.mhz, rules.factor):
+        yield value("spreading_factor", 1 / _CCK_RATE_MHZ, "", rules.factor)
+        yield Note(
+            "Warning: the DUT file has no `symbol_rate_mhz`. The signal is as wide as 802.11b's, "
+            f"so that standard's highest, {_CCK_RATE_MHZ:g} MHz, was taken."
+        )
     elif rules.factor:
         yield Doubt("the spreading factor needs the DUT file's `symbol_rate_mhz`")
     yield from bandwidth.port_widths("port_spreading_bandwidth", widths, accuracy)
@@ -107,31 +116,55 @@ def _judge(
     yield spectrum_figure(f"Spreading bandwidth, {limits.channel}", shown, narrowest.markers)
 
 
+def _is_802_11b(device: Device, width_mhz: float, factor: Limit | None) -> bool:
+    """Wi-Fi's only DSSS. A width that fails with CCK may pass at 1 Mbaud, so it is not assumed."""
+    fits = device.modulation == "dsss" and _802_11B_MHZ[0] <= width_mhz <= _802_11B_MHZ[1]
+    return fits and (factor is None or factor.admits(width_mhz / _CCK_RATE_MHZ))
+
+
+def _worst_dwell(
+    tap: Tap, case: Case[NoOptions], rules: Spreading, width: bandwidth.Width, doubt: str | None
+) -> list[Finding]:
+    """On the lowest hop, and on the one with the most mean power, where the DUT spends longest."""
+    busiest = replace(tap, hop_hz=peak_hz(width.spectrum))
+    found = [
+        finding
+        for each in (tap, busiest)
+        for finding in _dwell(each, case, rules, width.mhz, doubt)
+    ]
+    values = sorted(
+        (each for each in found if isinstance(each, Measurement)), key=lambda m: m.value
+    )
+    worst = {each.name: each for each in values}
+    return [each for each in found if not isinstance(each, Measurement) or worst[each.name] is each]
+
+
 def _dwell(
     tap: Tap, case: Case[NoOptions], rules: Spreading, width_mhz: float, doubt: str | None
 ) -> Iterator[Finding]:
-    """Zero span on the lowest hop: the longest stay, and the most time there in any window."""
+    """Zero span on one hop: the longest stay, and the most time there in any window."""
     period_s, accuracy = tap.timing.period_s, tap.rig.accuracy
     activity = look(tap, case.channel, max(_PERIODS * period_s, _LEAST_WATCH_S), points=_POINTS)
     if activity is None:
         raise silence(tap, case.channel)
     visits, sweeps = activity.bursts, [activity.trace.settings]
+    trace, at_hz = activity.trace, activity.trace.settings.centre_hz
+    at_mhz = round(at_hz / 1e6, 1)
     longest_s = float(visits.lengths_s.max())
     budget = time_budget(accuracy, longest_s, visits.bin_s)
     if rules.dwell:
-        yield budget.judge("dwell", longest_s, rules.dwell, doubt=doubt)
+        yield budget.judge("dwell", longest_s, rules.dwell, doubt=doubt, at_mhz=at_mhz)
     if rules.dwell_total and rules.dwell_window_s and case.device.symbol_rate_mhz:
         window_s = rules.dwell_window_s * width_mhz / case.device.symbol_rate_mhz
         whole = tap.trace(zero_span(tap, case.channel, window_s + 1.2 * period_s))
         total_s = most_in_window_s(whole, window_s, stay_dbm(activity.trace, visits))
         yield budget.scaled(total_s / longest_s).judge(
-            "dwell_total", total_s, rules.dwell_total, doubt=doubt, window_s=window_s
+            "dwell_total", total_s, rules.dwell_total, doubt=doubt, at_mhz=at_mhz, window_s=window_s
         )
         sweeps.append(whole.settings)
-    trace = activity.trace
-    at_hz, index = trace.settings.centre_hz, int(visits.lengths_s.argmax())
+    index = int(visits.lengths_s.argmax())
     yield time_figure(
-        f"Stays on {at_hz / 1e6:g} MHz",
+        f"Stays on {at_mhz:g} MHz",
         [time_series(tap.label, trace, tap.loss_db(at_hz))],
         sweeps,
         [Shade("longest", visits.starts_s[index] * 1e3, visits.stops_s[index] * 1e3)],
@@ -139,11 +172,12 @@ def _dwell(
 
 
 def _needs(case: Case[NoOptions]) -> Needs:
-    rules = case.limits.spreading
-    if rules and (rules.factor or rules.dwell_total) and case.device.symbol_rate_mhz is None:
+    rules, device = case.limits.spreading, case.device
+    unknown = device.symbol_rate_mhz is None and device.modulation != "dsss"
+    if unknown and rules and (rules.factor or rules.dwell_total):
         raise BadInput(
             "the spreading factor is the spreading bandwidth ÷ the symbol rate: give the DUT's "
-            "`symbol_rate_mhz` (802.11b: 1, or 1.375 with CCK)"
+            "`symbol_rate_mhz`, such as 1 for 1 Mbaud"
         )
     return Needs()
 

@@ -19,6 +19,7 @@ _ACLR_DB = 42.0
 _UNRATED_MW_PER_MHZ = 0.03  # as EIRP
 _UNDER_RATING_DB = 0.05  # so that a DUT rated right at a limit is not failed by noise
 _HOP_RANGE_MHZ = (2402.0, 2480.0)
+_CHANNEL_14_HOPS_MHZ = (2474.5, 2493.5)
 _HOP = shapes.gfsk(0.19e6)
 _TRIAL_WIDTH_HZ = 200e6
 _ISOLATION = 1e-4  # between the measuring antenna's polarisations
@@ -131,6 +132,8 @@ class Transmitter:
             width = (0.99, 16.6e6) if narrow else (0.99, 18.5e6) if centre_mhz > 5925 else None
         if width is None and self.modulation == "dsss" and centre_mhz == 2484:
             width = (0.9, 14.2e6)  # channel 14 spreads CCK's 1.375 Mbaud tenfold
+        if width is None and self.modulation == "dsss" and centre_mhz == 5720:
+            width = (0.99, 14e6)  # its main lobe must end below the band's edge
         window_mhz = 18 if narrow else width_mhz
         aclr_db = self.truths.aclr_db or _ACLR_DB
         return _spectrum(self.modulation, width_mhz * 1e6, window_mhz * 1e6, aclr_db, width)
@@ -139,7 +142,8 @@ class Transmitter:
         self, sent: Transmission, ports: list[int], spurs: tuple[Line, ...]
     ) -> list[Emission]:
         """One burst on each frequency in turn, in a scrambled order that repeats."""
-        low_mhz, high_mhz = self.declared.get("hop_range_mhz", _HOP_RANGE_MHZ)
+        usual_mhz = _CHANNEL_14_HOPS_MHZ if sent.centres_mhz == (2484,) else _HOP_RANGE_MHZ
+        low_mhz, high_mhz = self.declared.get("hop_range_mhz", usual_mhz)
         count = self.truths.hops or round(high_mhz - low_mhz) + 1
         hops_hz, spread_hz = _hops(low_mhz * 1e6, high_mhz * 1e6, count, self._width_truth())
         dwell_s = self.truths.dwell_ms / 1e3

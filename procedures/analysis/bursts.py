@@ -32,6 +32,11 @@ class Bursts:
         return self.stops_s - self.starts_s
 
     @property
+    def gaps_s(self) -> Floats:
+        """Those before the first and after the last included, which may be 0."""
+        return np.asarray(np.append(self.starts_s, self.duration_s) - np.append(0.0, self.stops_s))
+
+    @property
     def whole(self) -> NDArray[np.bool_]:
         """Which of them both start and end inside the trace."""
         return (self.starts_s > 0) & (self.stops_s < self.duration_s)
@@ -135,7 +140,7 @@ def stays(bursts: Bursts) -> Bursts:
     """A hopper's visits to one frequency: the bursts of one visit, joined across their pauses."""
     if not len(bursts):
         return bursts
-    gaps_s = np.append(bursts.starts_s, bursts.duration_s) - np.append(0.0, bursts.stops_s)
+    gaps_s = bursts.gaps_s
     away = gaps_s > min(gaps_s.max() / 10, _LONGEST_PAUSE_S)
     starts_s = bursts.starts_s[np.append(True, away[1:-1])]
     stops_s = bursts.stops_s[np.append(away[1:-1], True)]

@@ -9,6 +9,8 @@ from procedures.analysis.units import from_db
 from procedures.analysis.width import occupied_band
 
 REFERENCE_HZ = 1e6
+_HOPS_APART_HZ = 5e6  # every stretch this wide holds a hop, if they are spread evenly
+_EVEN_DB = 2.0  # a transmitter's own slope across the band
 _NOISE_DEVIATIONS = 4  # the most that noise lifts the highest point of a trace
 
 
@@ -32,6 +34,27 @@ def peak_density(spectrum: Spectrum) -> Peak:
     highest = _highest_point(spectrum)
     noise = from_db(_NOISE_DEVIATIONS * spectrum.scatter_db)
     return highest if highest.density_mw_mhz > noise * summed.density_mw_mhz else summed
+
+
+def hopper_share(spectrum: Spectrum) -> float:
+    """How much of a hopper's power lies in a megahertz.
+
+    The method divides by the spreading bandwidth, but only where the hops are even. Where some
+    stand out, the strongest megahertz counts.
+    """
+    spread = occupied_band(spectrum, 0.9)
+    even = 1 / max(1.0, spread.width_hz / REFERENCE_HZ)
+    powers_mw = sliding_power_mw(spectrum, REFERENCE_HZ)
+    stretches = np.floor((spectrum.frequencies_hz - spread.low_hz) / _HOPS_APART_HZ)
+    within = (stretches >= 0) & (spectrum.frequencies_hz <= spread.high_hz)
+    tops_mw = [powers_mw[stretches == each].max() for each in np.unique(stretches[within])]
+    if tops_mw and powers_mw.max() <= from_db(_EVEN_DB) * np.median(tops_mw):
+        return even
+    # A 1 MHz filter spreads a hop beyond the window, so two wider windows are drawn in to it.
+    two_mw, three_mw = (sliding_power_mw(spectrum, each * REFERENCE_HZ) for each in (2, 3))
+    top = int(powers_mw.argmax())
+    top_mw = max(powers_mw[top], 2 * two_mw[top] - three_mw[top])
+    return max(even, float(top_mw / spectrum.bin_powers_mw.sum()))
 
 
 def _highest_point(spectrum: Spectrum) -> Peak:

@@ -38,7 +38,10 @@ def confirm_channel(spectrum: Spectrum, device: Device, segment: Channel) -> Non
     where = f" at {spectrum.label}" if spectrum.label else ""
     smooth_mw = smoothed_mw(near)
     if to_db(float(smooth_mw.max())) - to_db(float(smooth_mw.min())) < _LEAST_CONTRAST_DB:
-        raise NotMeasured(f"no signal{where} on {segment}: the trace holds only noise")
+        raise NotMeasured(
+            f"no signal{where} on {segment} stands out: the trace holds only noise, "
+            "or a signal far wider than the channel"
+        )
     found = occupied_band(less_floor(near), 0.9)
     moved = abs(found.centre_hz - nominal.centre_hz) > _MOST_OFFSET * nominal.width_hz
     bonded = device.modulation == "ofdm" and segment.width_mhz > 20

@@ -134,11 +134,17 @@ def add_ports(spectra: Sequence[Spectrum], label: str = "sum") -> Spectrum:
 def joined(parts: Sequence[Spectrum]) -> Spectrum:
     """Sweeps side by side, each starting on the last point of the one before."""
     first, *others = parts
-    return replace(
-        first,
-        frequencies_hz=np.hstack([first.frequencies_hz, *(s.frequencies_hz[1:] for s in others)]),
-        levels_dbm=np.hstack([first.levels_dbm, *(s.levels_dbm[1:] for s in others)]),
+    frequencies_hz = np.hstack([first.frequencies_hz, *(s.frequencies_hz[1:] for s in others)])
+    levels_dbm = np.hstack([first.levels_dbm, *(s.levels_dbm[1:] for s in others)])
+    start_hz, stop_hz = first.start_hz, parts[-1].stop_hz
+    settings = first.settings and replace(
+        first.settings,
+        centre_hz=(start_hz + stop_hz) / 2,
+        span_hz=stop_hz - start_hz,
+        points=len(levels_dbm),
+        sweep_time_s=first.settings.sweep_time_s and first.settings.sweep_time_s * len(parts),
     )
+    return replace(first, frequencies_hz=frequencies_hz, levels_dbm=levels_dbm, settings=settings)
 
 
 def band_power_mw(spectrum: Spectrum, start_hz: float, stop_hz: float) -> float:

@@ -18,7 +18,7 @@ from procedures.analysis.bursts import (
 from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.units import to_db
 from procedures.analysis.width import Band
-from procedures.probe.ranging import expected_port_dbm, rbw_at_most
+from procedures.probe.ranging import expected_port_dbm, points_at_least, rbw_at_most
 from procedures.probe.tap import Tap
 from procedures.results import CannotTell, NotMeasured
 
@@ -28,8 +28,11 @@ _HOPPER_LOOKS_S = (4.0, 20.0, 100.0)  # 79 hops of 0.4 s come round in 32 s
 _POINTS = 10001
 _RBW_HZ = 8e6
 _LEAST_SAMPLES = 20  # independent ones in a point, so that a noise-like signal shows no false gap
-_LEAST_BURST_POINTS = 30
+_CLOSER_SAMPLES = 8  # points of 1 µs, for the 2 µs between frames; one in 10⁶ shows a false gap
+_LEAST_BURST_POINTS, _SHORT_GAP_POINTS = 30, 3
 _SHORTEST_LOOK_S = 2.5e-3
+_STEADY_S = 1.0  # without a gap, before a signal is taken to be continuous
+_MOST_FALL_DB = 3.0
 _ABOVE_NOISE_DB = GAP_DB + 3  # any closer, and the noise hides the gaps between bursts
 _WEAKEST_DB = 30.0  # under the rating: what is left is leakage past a loose cable
 
@@ -42,14 +45,20 @@ class Activity:
     total_dbm: float  # the segment's whole power, were it all as dense as that
 
 
-def zero_span(tap: Tap, segment: Channel, duration_s: float, points: int = _POINTS) -> Sweep:
+def zero_span(
+    tap: Tap,
+    segment: Channel,
+    duration_s: float,
+    points: int = _POINTS,
+    samples: int = _LEAST_SAMPLES,
+) -> Sweep:
     """Settings that show the segment's bursts; for a hopper, its visits to one frequency."""
     device, abilities = tap.rig.wiring.device, tap.rig.analyser.abilities
     if tap.hopping:
-        centre_hz, rbw_hz = nominal_band(device, segment).low_hz + 0.5e6, 300e3
+        centre_hz, rbw_hz = tap.hop_hz or nominal_band(device, segment).low_hz + 0.5e6, 300e3
     else:
         centre_hz, rbw_hz = segment.centre_hz, min(_RBW_HZ, abilities.max_rbw_hz)
-    points = min(points, abilities.max_points, max(101, int(duration_s * rbw_hz / _LEAST_SAMPLES)))
+    points = min(points, abilities.max_points, max(101, int(duration_s * rbw_hz / samples)))
     return Sweep(centre_hz, 0, rbw_hz, points, sweep_time_s=duration_s)
 
 
@@ -59,9 +68,10 @@ def look(
     duration_s: float = LOOK_S,
     weakest_db: float = _WEAKEST_DB,
     points: int = _POINTS,
+    samples: int = _LEAST_SAMPLES,
 ) -> Activity | None:
     """Watch once. None where there is only noise, or a level `weakest_db` under the rating."""
-    trace = tap.trace(zero_span(tap, segment, duration_s, points))
+    trace = tap.trace(zero_span(tap, segment, duration_s, points, samples))
     bursts = find_bursts(trace)
     level_dbm = bursts.level_dbm + tap.loss_db(trace.settings.centre_hz)
     device = tap.rig.wiring.device
@@ -96,13 +106,19 @@ def floor_dbm(tap: Tap, settings: Sweep, nominal: Band) -> float:
 
 def watch(tap: Tap, segment: Channel) -> tuple[Activity, Timing] | None:
     """Watch for longer and longer, until whole periods are seen. None where nothing is sent."""
-    heard = False
+    heard = unbroken = False
     looks_s = _HOPPER_LOOKS_S if tap.hopping else _LOOKS_S
+    # An FFT analyser would have to hold all the samples of so long a look.
+    steady_s = 0.0 if tap.rig.analyser.abilities.fft_bandwidth_hz else _STEADY_S
     for duration_s in looks_s:
+        if unbroken and duration_s < steady_s:
+            continue
         activity = look(tap, segment, duration_s)
         heard = heard or activity is not None
         if activity and (timing := timing_of(activity.bursts)):
-            return _resolved(tap, segment, activity, timing)
+            unbroken = timing.continuous
+            if not unbroken or duration_s >= steady_s:
+                return _resolved(tap, segment, activity, timing)
     if heard:
         raise CannotTell(
             f"the bursts at {tap.label} do not repeat within {looks_s[-1]:g} s: "
@@ -114,22 +130,51 @@ def watch(tap: Tap, segment: Channel) -> tuple[Activity, Timing] | None:
 def _resolved(
     tap: Tap, segment: Channel, activity: Activity, timing: Timing
 ) -> tuple[Activity, Timing]:
-    """Look closer at bursts or gaps of a few points, whose length is uncertain."""
+    """Look closer at bursts or gaps of a few points, and for gaps shorter than a point."""
     bursts = activity.bursts
-    closer_s = max(2.5 * timing.period_s, _SHORTEST_LOOK_S)
-    if timing.shown_by(bursts.bin_s, _LEAST_BURST_POINTS):
-        return activity, timing
-    closer = look(tap, segment, closer_s) if closer_s < 0.8 * bursts.duration_s else None
-    finer = timing_of(closer.bursts) if closer else None
-    if closer and finer and not finer.continuous:
-        return closer, finer
+    closer_s = []
+    # Of gaps shorter than a point only some show, so the period that they give is far too long.
+    if not tap.hopping and np.all(bursts.gaps_s < _SHORT_GAP_POINTS * bursts.bin_s):
+        closer_s.append(_SHORTEST_LOOK_S)
+    if not timing.shown_by(bursts.bin_s, _LEAST_BURST_POINTS):
+        closer_s.append(max(2.5 * timing.period_s, _SHORTEST_LOOK_S))
+    for duration_s in (each for each in closer_s if each < 0.8 * bursts.duration_s):
+        closer = look(tap, segment, duration_s, samples=_CLOSER_SAMPLES)
+        finer = timing_of(closer.bursts) if closer else None
+        if closer and finer and not finer.continuous:
+            return closer, finer
     return activity, timing
 
 
 def silence(tap: Tap, segment: Channel) -> NotMeasured:
+    where = str(segment)
+    if tap.hopping:
+        where = f"{zero_span(tap, segment, LOOK_S).centre_hz / 1e6:g} MHz of its `hop_range_mhz`"
     return NotMeasured(
-        f"no signal from the DUT at {tap.label} on {segment}: check that it sends, "
-        "the cabling, and the path's loss"
+        f"no signal from the DUT at {tap.label} on {where}, or none within {_WEAKEST_DB:g} dB "
+        "of its rating: check that it sends, the cabling, and the path's loss"
+    )
+
+
+def confirm_still_sending(tap: Tap) -> None:
+    """After the sweeps: a test mode that ran out during them has left only silence in them."""
+    if tap.heard is None:
+        return
+    before, settings = find_bursts(tap.heard), tap.heard.settings
+    glance_s = max(2.5 * tap.timing.period_s, _SHORTEST_LOOK_S)
+    points = min(points_at_least(glance_s / before.bin_s), settings.points)
+    brief = replace(settings, points=points, sweep_time_s=points * before.bin_s)
+    for each in (brief, settings):  # a glance may fall into a pause
+        fall_db = before.level_dbm - find_bursts(tap.trace(each)).level_dbm
+        if fall_db <= _MOST_FALL_DB:
+            return
+    raise faltered(tap.label, fall_db)
+
+
+def faltered(label: str, fall_db: float) -> NotMeasured:
+    return NotMeasured(
+        f"the level at {label} changed by {-fall_db:+.0f} dB during the test: the DUT must keep "
+        f"sending, continuously or in bursts of a fixed period, each under {_STEADY_S:g} s"
     )
 
 

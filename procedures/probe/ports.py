@@ -8,7 +8,7 @@ from typing import TypeVar
 from instruments.channel import Channel
 from instruments.roles import Polarisation
 from procedures.analysis.units import to_db
-from procedures.probe.activity import prove_channel, silence, watch
+from procedures.probe.activity import confirm_still_sending, prove_channel, silence, watch
 from procedures.probe.ranging import expected_port_dbm
 from procedures.probe.tap import Tap
 from procedures.rig import PathName, Rig
@@ -80,19 +80,27 @@ def sending_taps(
 ) -> Iterator[Tap]:
     """Put the DUT in test mode, and yield each tap connected, with its timing measured.
 
+    When the caller is done with a port, the DUT must still be sending there.
     Radiated, it goes antenna by antenna unless `together`. `segment` sends half of 80+80 alone.
     A method that passes its own spectra to `confirm_channel` saves a sweep with `prove=False`.
     """
     segments = channel.segments if segment is None else channel.segments[segment : segment + 1]
     sender = Sender(rig, channel, segment=segment)
+    visited: list[Tap] = []
     for taps in positions(rig, channel, sender, together=together):
         strongest = find_signal(taps, segments[0])
+        visited += taps
         for tap in reversed(taps) if both_polarisations else [strongest]:
             tap.connect()
             if prove and tap is strongest:
                 for each in segments:
                     prove_channel(tap, each)
             yield tap
+        # The caller may have gone back to an earlier port, or on to a meter that checks for itself.
+        if here := next((tap for tap in reversed(visited) if tap.is_connected), None):
+            here = strongest if here.faint else here
+            here.connect()
+            confirm_still_sending(here)
 
 
 def find_signal(taps: list[Tap], segment: Channel) -> Tap:
@@ -101,6 +109,7 @@ def find_signal(taps: list[Tap], segment: Channel) -> Tap:
     for tap in taps:
         tap.connect()
         if seen := watch(tap, segment):
+            tap.heard = seen[0].trace
             heard.append((seen[0].total_dbm, seen[1], tap))
     if not heard:
         raise silence(taps[0], segment)

@@ -13,7 +13,7 @@ from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.spectrum import Spectrum, add_ports
 from procedures.analysis.units import from_db, to_db
 from procedures.analysis.width import Band, occupied_band
-from procedures.probe.activity import zero_span
+from procedures.probe.activity import faltered, zero_span
 from procedures.probe.ports import grouped, sending_taps
 from procedures.probe.ranging import points_at_least
 from procedures.probe.tap import Tap
@@ -25,6 +25,7 @@ _DWELL_POINT_S, _MOST_DWELL_POINTS, _BURST_POINTS = 40e-6, 10_001, 10
 _POINT_S = 1e-3
 _NARROW_HZ = 3e6  # under this, a 1 MHz filter's shape shows in the reading
 _PEAKS_APART_DB = 0.1
+_MOST_DRIFT_DB = 2.0  # from the sweep to the dwell
 _HOPPER_SCATTER_DB = 0.05
 _METER_S = 0.05
 _METER_PERIODS = 10
@@ -110,6 +111,9 @@ def _dwell(tap: Tap, power: PortPower, at_hz: float) -> None:
     level_mw = from_db(level_dbm + tap.loss_db(at_hz))
     power.peak = Peak(at_hz, level_mw * REFERENCE_HZ / trace.noise_bandwidth_hz)
     power.sweeps.append(trace.settings)
+    fall_db = to_db(power.spectrum.density_at(at_hz) / power.peak.density_mw_mhz)
+    if abs(fall_db) > _MOST_DRIFT_DB and not tap.faint:
+        raise faltered(tap.label, fall_db)
 
 
 def _meet_at_common_peak(group: Sequence[tuple[Tap, PortPower]]) -> None:

@@ -33,6 +33,8 @@ class Tap:
     timing: Timing = field(default_factory=Timing)
     faint: bool = False  # the weaker polarisation, which may hold nothing but noise
     carrier: bool = False  # the DUT sends an unmodulated carrier
+    heard: Trace | None = None  # in zero span, when its timing was measured
+    hop_hz: float | None = None  # where a hopper is watched, if not on its lowest frequency
 
     @property
     def hopping(self) -> bool:
@@ -54,11 +56,18 @@ class Tap:
         known: dict[str, Detail] = {"port": self.port, "polarisation": self.polarisation}
         return {key: value for key, value in known.items() if value}
 
+    @property
+    def is_connected(self) -> bool:
+        return self.rig.connected == self.rig.wiring.route(*self._route)
+
+    @property
+    def _route(self) -> tuple[PathName, int, Polarisation]:
+        return self.path, self.port or 1, self.polarisation or "V"
+
     def connect(self) -> None:
         """Come back to this tap, with the DUT sending as it did. It repeats nothing that holds."""
-        route = (self.path, self.port or 1, self.polarisation or "V")
-        if self.rig.connected != self.rig.wiring.route(*route):
-            self.rig.connect(*route)
+        if not self.is_connected:
+            self.rig.connect(*self._route)
         self.start_sending()
 
     def loss_db(self, frequency_hz: float) -> float:

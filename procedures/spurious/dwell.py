@@ -5,13 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from instruments.trace import Sweep, Trace
+from instruments.trace import Floats, Sweep, Trace
 from procedures.analysis.bursts import Timing, find_bursts, mean_dbm
 from procedures.analysis.units import from_db, to_db
 from procedures.analysis.width import Band
 from procedures.spurious.floor import Floors
+from procedures.spurious.mask import overlap
 from procedures.spurious.scope import Scope
-from procedures.spurious.stretches import running_max
+from procedures.spurious.stretches import running_max, runs, summits
 
 DWELL_S = 0.02  # of sending
 _LINE_CONTRAST_DB = 6.0
@@ -21,6 +22,7 @@ _BURST_POINTS = 8
 _RUNG_DB = 6.0
 _MOST_RUNGS = 4
 _FELL = from_db(-0.25)
+_PLACING = 0.02  # of the bandwidth: how well a line's frequency is known
 _FLOOR_SCATTER = 0.05
 
 
@@ -40,9 +42,7 @@ class Dwell:
 
 def locate_hz(scope: Scope, band: Band, rbw_hz: float) -> float | None:
     """The frequency of the strongest line in a band, or None where the spectrum is flat."""
-    (trace,) = scope.peaks(band, rbw_hz, rbw_hz / 2)
-    step_points = rbw_hz / 2 / trace.settings.span_hz * (len(trace.levels_dbm) - 1)
-    held_dbm = running_max(trace.levels_dbm, math.ceil(step_points))  # over the gaps
+    trace, held_dbm, _ = _held(scope, band, rbw_hz)
     if held_dbm.max() < np.percentile(held_dbm, 25) + _LINE_CONTRAST_DB:
         return None
     weights = np.maximum(10 ** (held_dbm / 10) - from_db(held_dbm.max() - 3), 0)
@@ -51,6 +51,32 @@ def locate_hz(scope: Scope, band: Band, rbw_hz: float) -> float | None:
         < 1.5 * rbw_hz
     )
     return float(np.average(trace.frequencies_hz[top], weights=weights[top]))
+
+
+def _held(scope: Scope, band: Band, rbw_hz: float) -> tuple[Trace, Floats, int]:
+    """A peak sweep, its levels held over the gaps between bursts, and the points in an RBW."""
+    (trace,) = scope.peaks(band, rbw_hz, rbw_hz / 2)
+    rbw_points = rbw_hz / trace.settings.span_hz * (len(trace.levels_dbm) - 1)
+    return trace, running_max(trace.levels_dbm, math.ceil(rbw_points / 2)), math.ceil(rbw_points)
+
+
+def crowding(scope: Scope, line_hz: float, bandwidth_hz: float) -> float:
+    """What a dwell on a line must be multiplied by, for the other lines on its filter's slopes.
+
+    A transmitter's limit holds for all that lies in the bandwidth. A receiver's holds for what
+    the filter reads where it reads most.
+    """
+    band = overlap(Band.around(line_hz, 2.6 * bandwidth_hz), Band(*scope.tap.loss.range_hz))
+    trace, held_dbm, rbw_points = _held(scope, band, bandwidth_hz / 10)
+    held_mw = 10 ** (held_dbm / 10)
+    tops = runs(summits(held_mw, rbw_points, from_db(_LINE_CONTRAST_DB)))
+    if len(tops) < 2:
+        return 1.0
+    lines_mw = np.array([held_mw[top.start] for top in tops])
+    offsets = np.array([trace.frequencies_hz[top].mean() - line_hz for top in tops]) / bandwidth_hz
+    apart = np.abs(offsets - np.linspace(-0.5, 0.5, 101)[:, None])
+    passed = apart <= 0.5 + _PLACING if scope.mask.carriers else 0.5 ** (4 * apart**2)
+    return max(1.0, float((passed @ lines_mw).max() / (0.5 ** (4 * offsets**2) @ lines_mw)))
 
 
 def dwell(scope: Scope, frequency_hz: float, rbw_hz: float, more_db: float = 0.0) -> Dwell:

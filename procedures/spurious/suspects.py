@@ -9,7 +9,7 @@ from procedures.analysis.spectrum import Spectrum, add_ports
 from procedures.analysis.units import from_db, to_db
 from procedures.analysis.width import Band
 from procedures.results import Note
-from procedures.spurious.dwell import DWELL_S, Dwell, Ladder, dwell, locate_hz
+from procedures.spurious.dwell import DWELL_S, Dwell, Ladder, crowding, dwell, locate_hz
 from procedures.spurious.floor import Floors
 from procedures.spurious.judge import Reading, integrated_readings
 from procedures.spurious.mask import CLOSE, Mask, overlap
@@ -43,6 +43,7 @@ class Spot:
     taps: int
     lines_hz: dict[Scope, float] = field(default_factory=dict)
     _ladders: dict[Scope, Ladder] = field(default_factory=dict)
+    _crowding: dict[Scope, float] = field(default_factory=dict)
 
     def visit(self, scope: Scope) -> None:
         around = Band.around(self.frequency_hz, _LOCATE_BANDWIDTHS * self.bandwidth_hz)
@@ -50,8 +51,11 @@ class Spot:
             self.lines_hz[scope] = line_hz
         first = dwell(scope, self.lines_hz.get(scope, self.frequency_hz), self.bandwidth_hz)
         self._ladders[scope] = ladder = Ladder([first])
-        share_mw = first.burst_mw * self.taps
-        if scope.mask.carriers and _is_close(scope.mask, self.frequency_hz, share_mw):
+        if not _is_close(scope.mask, self.frequency_hz, first.burst_mw * self.taps):
+            return
+        if scope in self.lines_hz:
+            self._crowding[scope] = crowding(scope, self.lines_hz[scope], self.bandwidth_hz)
+        if scope.mask.carriers:
             ladder.climb(scope)
 
     def reading(self, floors: Floors) -> Reading:
@@ -61,6 +65,7 @@ class Spot:
             # A line is read whole; what is flat is read in the noise bandwidth, which is wider.
             is_density = scope.mask.carriers and scope not in self.lines_hz
             scale = self.bandwidth_hz / best.noise_bandwidth_hz if is_density else 1.0
+            scale *= self._crowding.get(scope, 1.0)
             power_mw += best.burst_mw * scale
             floor_mw += best.floor_mw(floors) * scale
         scatter_db = noise_db(self.bandwidth_hz, DWELL_S)

@@ -2,6 +2,7 @@ import pytest
 from pytest import approx
 
 from instruments.errors import BadInput
+from instruments.sim import transmitter
 from tests.support import value
 
 EITHER_SIDE = pytest.mark.parametrize(("times", "verdict"), [(1.02, "PASS"), (0.98, "FAIL")])
@@ -43,6 +44,33 @@ def test_ofdm_is_not_spread(measure):
     assert measure("spreading", centre=2437)["verdict"] == "NOT_APPLICABLE"
 
 
-def test_the_symbol_rate_must_be_declared(measure):
+def test_a_hoppers_symbol_rate_must_be_declared(measure):
     with pytest.raises(BadInput, match="symbol_rate_mhz"):
-        measure("spreading", centre=2437, dut={"modulation": "dsss"})
+        measure("spreading", centre=2437, dut={"modulation": "fh"})
+
+
+@pytest.mark.parametrize(
+    ("centre", "width_mhz", "verdict"),
+    [
+        (2437, 11, "PASS"),
+        (2437, 7.5, "INCONCLUSIVE"),
+        (2484, 11, "INCONCLUSIVE"),
+        (2437, 0.4, "FAIL"),
+    ],
+)
+def test_dsss_without_a_symbol_rate_passes_only_as_802_11b(measure, centre, width_mhz, verdict):
+    truths = {"spreading_mhz": width_mhz}
+    step = measure("spreading", centre=centre, dut={"modulation": "dsss"}, truths=truths)
+    assert step["verdict"] == verdict
+    assert "symbol_rate_mhz" in " ".join(step["notes"]) + (step["reason"] or "")
+
+
+def test_a_hopper_that_favours_one_frequency_is_judged_there(measure, monkeypatch):
+    hops_hz = [mhz * 1e6 for mhz in range(2403, 2423) for mhz in (mhz, 2415)]
+    monkeypatch.setattr(transmitter, "_hops", lambda *_: (hops_hz, 18e6))
+    keys = {"centre": 2412, "dut": HOPPER, "truths": {"hops": 40, "power_dbm": 15}}
+    step = measure("spreading", **keys)
+    (total,) = (each for each in step["measurements"] if each["name"] == "dwell_total")
+    assert (total["verdict"], total["at_mhz"]) == ("FAIL", approx(2415, abs=0.2))
+    assert total["value"] == approx(total["window_s"] * 0.9 * 21 / 40, rel=0.1)
+    assert value(measure("power", **keys), "density") == approx(31.6 * 21 / 40, rel=0.1)
