@@ -28,7 +28,7 @@ def run_plan(
     Raises `BadInput` before anything is measured. After Ctrl-C or SIGTERM it leaves the bench
     safe and the run stored, and raises KeyboardInterrupt.
     """
-    plan = load_plan(Sources().read(Path(path)), os.fspath(bench) if bench else None, seed)
+    plan = load_plan(Sources().read(Path(path)), None if bench is None else os.fspath(bench), seed)
     return _results(session.start_run(plan, Path(out) if out else None, session.Conduct(html=html)))
 
 

@@ -17,16 +17,14 @@ from procedures.rig import PathName, Wiring
 
 # Reverse power that a bench generator's output is commonly rated for.
 _GENERATOR_REVERSE_DBM = 27.0
-_INPUTS: dict[PathName, str] = {
-    "analyser": "analyser",
-    "combined": "analyser",
-    "link": "analyser",
-    "radiated": "analyser",
-    "power_meter": "power_meter",
-    "counter": "counter",
-    "generator": "generator",
-    "radar": "radar",
+# What lies at the end of each path that does not lead to the analyser.
+_INPUTS: dict[PathName, tuple[str, ...]] = {
+    "power_meter": ("power_meter",),
+    "counter": ("counter",),
+    "generator": ("generator",),
+    "radar": ("radar", "attenuator"),
 }
+_NAMES = {"power_meter": "power sensor", "radar": "radar source", "attenuator": "step attenuator"}
 
 
 @dataclass(frozen=True)
@@ -81,8 +79,9 @@ class PowerBudget:
         output_dbm = _dut_output_dbm(task)
         cause = f"DUT {task.dut.serial} at up to {output_dbm:+.1f} dBm on {task.case.channel}"
         for path in _exposed_paths(task, wiring):
-            role, serving = _INPUTS.get(path, "analyser"), wiring.resolve(path)
-            if role in self._ratings_dbm and serving in wiring.losses:
+            if (serving := wiring.resolve(path)) not in wiring.losses:
+                continue
+            for role in filter(self._ratings_dbm.__contains__, _INPUTS.get(path, ("analyser",))):
                 level_dbm = output_dbm - _least_loss_db(wiring.losses[serving], task)
                 yield Exposure(self._name(role), serving, cause, level_dbm, self._ratings_dbm[role])
 
@@ -105,7 +104,7 @@ class PowerBudget:
         if isinstance(spec, SoapySpec):
             model = {"hackrf": "HackRF", "uhd": "USRP"}.get(spec.driver, spec.driver)
             return f"the {role}'s {model}"
-        return f"the {role}"
+        return f"the {_NAMES.get(role, role)}"
 
 
 def _rating_dbm(role: str, spec: object, instrument: Instrument | None) -> float | None:
@@ -125,7 +124,9 @@ def _exposed_paths(task: Task, wiring: Wiring) -> list[PathName]:
         if path != "radar_monitor" and not (path == "receiver" and wiring.has("receiver"))
     ]
     # Whatever hangs on a splitter gets the DUT's signal, whether the step uses it or not.
-    always: tuple[PathName, ...] = ("radar", "generator", "power_meter", "counter")
+    always: list[PathName] = ["radar", "generator"]
+    if not wiring.device.radiated:  # the measuring antenna leads to the analyser alone
+        always += ["power_meter", "counter"]
     return [*used, *always]
 
 
@@ -139,7 +140,7 @@ def _dut_output_dbm(task: Task) -> float:
         tolerance = 1 + (segment.power_tolerance.high or 0) / 100
         output_mw += (rated or segment.power.high or 0) * width_mhz * tolerance
     from_eirp_mw = (device.max_eirp_mw or 0) / 10 ** (device.antenna_gain_dbi / 10)
-    return 10 * math.log10(max(output_mw, from_eirp_mw))
+    return 10 * math.log10(max(output_mw, from_eirp_mw, 1e-12))
 
 
 def _least_loss_db(tables: Iterable[LossTable], task: Task) -> float:

@@ -51,5 +51,5 @@ def command(
     plan = load_plan(Sources().read(plan_file), bench, seed)
     selections = [selection.only(only, plan)] if only else []
     if failed_in:
-        selections.append(selection.unpassed_in(failed_in))
+        selections.append(selection.unpassed_in(failed_in, plan))
     carry_out(lambda how: start_run(plan, out, how, selections), **conduct)

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
+from unicodedata import category
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from instruments.dut.spec import ControlSpec
 from instruments.errors import BadInput
@@ -14,11 +15,20 @@ from instruments.files.yaml_tree import read_tree
 from instruments.sim.truths import Truths
 from procedures.device import Device
 
+_LONGEST_SERIAL = 100
+
 
 class DutSpec(Device):
     max_input_dbm: float = Field(10.0, description="The most that one of its ports may receive")
     control: ControlSpec | None = Field(None, description="Without it, the operator is asked")
     simulated: Truths | None = Field(None, description="Read only by the simulated bench")
+
+    @field_validator("serial")
+    @classmethod
+    def _can_name_it(cls, serial: str) -> str:
+        if len(serial) > _LONGEST_SERIAL or any(category(each) == "Cc" for each in serial.strip()):
+            raise ValueError(f"it must be one line of at most {_LONGEST_SERIAL} characters")
+        return serial.strip()
 
 
 @dataclass(frozen=True)
@@ -47,7 +57,15 @@ class DutEntry:
 
 
 def dut_from(tree: Any, file: InputFile) -> DutEntry:
-    return DutEntry(validate(DutSpec, tree, file), file, tree)
+    dut = DutEntry(validate(DutSpec, tree, file), file, tree)
+    for name, truth in dut.spec.simulated or ():
+        if isinstance(truth, list) and len(truth) != dut.spec.ports:
+            message = (
+                f"simulated.{name} lists {len(truth)} values, and 'ports' is {dut.spec.ports}; "
+                "give one for each port, or one number for all"
+            )
+            raise dut.bad(message, "simulated", name)
+    return dut
 
 
 def load_dut(file: InputFile) -> DutEntry:

@@ -68,6 +68,8 @@ def _split(item: Any, file: InputFile, list_line: int | None) -> tuple[str, Any,
     name = folded(written).replace("_", "-")
     if name not in (ALL, *test_names()):
         advice = suggestion(name, (*test_names(), ALL))
+        if len(several := name.replace(",", " ").split()) > 1 and set(several) <= {*test_names()}:
+            advice = f"write them as a list: [{', '.join(several)}]"
         raise BadInput(f"unknown test '{written}'; {advice}", file.name, line)
     if name == ALL and options is not None:
         raise BadInput(

@@ -33,7 +33,7 @@ class Decibels(FileModel):
     db: float | None = None
     file: AttachedFile | None = None
     by_mhz: dict[PositiveFloat, float] | None = Field(None, min_length=2)
-    gain_db: PositiveFloat | None = Field(None, description="An amplifier")
+    gain_db: PositiveFloat | None = Field(None, le=_MOST_LOSS_DB, description="An amplifier")
     series: list["Part"] | None = Field(None, min_length=1, description="Parts one after another")
 
     @model_validator(mode="after")
@@ -42,6 +42,8 @@ class Decibels(FileModel):
             raise ValueError("give one of: a number, a file, by_mhz, gain_db or series")
         if self.by_mhz and max(self.by_mhz) > 1e6:
             raise ValueError(f"{max(self.by_mhz):g} looks like Hz; by_mhz takes MHz")
+        if self.by_mhz and max(self.by_mhz) < 100:
+            raise ValueError(f"{max(self.by_mhz):g} looks like GHz; by_mhz takes MHz")
         return self
 
     def typed_db(self) -> list[float]:

@@ -97,7 +97,7 @@ def load_plan(file: InputFile, bench: str | None = None, seed: int | None = None
     tests, rules, duts = reader.tests(), reader.rules(), reader.duts()
     channels = {serial: reader.channels(dut, rules, seed) for serial, dut in duts.items()}
     reader.limit_steps(len(tests) * sum(map(len, channels.values())))
-    chosen = load_bench(bench, file.sources) if bench else reader.bench()
+    chosen = load_bench(bench, file.sources) if bench is not None else reader.bench()
     return Plan(reader.spec, file, tree, seed, rules, chosen, duts, channels, tests, bench)
 
 
@@ -110,14 +110,16 @@ class _PlanReader:
     def _bad(self, message: str, *location: int | str) -> BadInput:
         return BadInput(message, self.file.name, line_at(self.tree, *location))
 
-    def _inline_or_named(self, node: Any) -> tuple[Any, InputFile]:
+    def _inline_or_named(self, node: Any, key: str, advice: str = "") -> tuple[Any, InputFile]:
+        if node is None or isinstance(node, list):
+            raise self._bad(f"'{key}' takes a file's name, or keys and values{advice}", key)
         if not isinstance(node, str):
             return node, self.file
         try:
             named = self.file.neighbour(node)
         except BadInput as error:
-            advice = "a file's name is relative to the plan's folder"
-            raise BadInput(f"{error}; {advice}", self.file.name, line_of(node)) from error
+            message = f"{error}; a file's name is relative to the plan's folder{advice}"
+            raise BadInput(message, self.file.name, line_of(node)) from error
         return read_tree(named), named
 
     def tests(self) -> list[ListedTest]:
@@ -141,14 +143,16 @@ class _PlanReader:
             )
         if isinstance(node, str) and folded(node) == SIMULATED:
             return LabSettings()
-        return bench_from(*self._inline_or_named(node))
+        return bench_from(*self._inline_or_named(node, "bench", "; or write `bench: simulated`"))
 
     def duts(self) -> dict[str, DutEntry]:
         if (self.spec.dut is None) == (self.spec.duts is None):
             raise self._bad("give either 'dut' (a file or a mapping) or 'duts' (a list)", "duts")
+        if isinstance(self.spec.dut, list):
+            raise self._bad("'dut' takes one DUT; write `duts:` for a list", "dut")
         duts: dict[str, DutEntry] = {}
         for index, node in enumerate(self.spec.duts or [self.spec.dut]):
-            dut = dut_from(*self._inline_or_named(node))
+            dut = dut_from(*self._inline_or_named(node, "duts"))
             if duts.setdefault(dut.serial, dut) is not dut:
                 message = f"two DUTs are named '{dut.serial}'; give each its own serial"
                 raise self._bad(message, "duts", index)

@@ -1,19 +1,24 @@
-"""Running part of a plan: `--only`, and the steps that did not pass in an earlier run."""
+"""Running part of a plan: `--only`, and the steps that did not pass in an earlier run.
 
-from collections.abc import Callable, Sequence
+Whatever is asked for must be in the plan, or a PASS would seem to cover what was never measured.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from bench.plan.plan_file import Plan
-from bench.plan.steps import step_label
+from bench.plan.steps import Tasks, step_label
 from bench.store.reader import read_run
 from bench.store.records import PlannedStep
+from instruments.channel import Channel
 from instruments.errors import BadInput
 from instruments.files.model import suggestion
-from instruments.files.text import folded
+from instruments.files.text import folded, plain
 from procedures.results import Verdict
 
 _UNPASSED = (Verdict.FAIL, Verdict.ERROR, Verdict.INCONCLUSIVE)
+_Facets = dict[str, set[str]]
 
 
 @dataclass(frozen=True)
@@ -24,31 +29,48 @@ class Selection:
     statement: str
 
 
-def _facets(step: PlannedStep) -> dict[str, set[str]]:
-    own = {
-        "test": {step.test},
-        "dut": {step.dut},
-        "centre": {f"{centre:g}" for centre in step.channel.centres_mhz},
-        "width": {step.channel.width_label},
-        "band": {step.band, *step.band.split("+")},
+def _folded(values: Iterable[str]) -> set[str]:
+    return set(map(folded, values))
+
+
+def _channel_facets(channel: Channel, band: str) -> _Facets:
+    return {
+        "centre": {f"{centre:g}" for centre in channel.centres_mhz},
+        "width": {channel.width_label},
+        "band": _folded([band, *band.split("+")]),
     }
-    facets = {name: {value} for name, value in step.variables.items()} | own
-    return {key: set(map(folded, values)) for key, values in facets.items()}
+
+
+def _facets(step: PlannedStep) -> _Facets:
+    named = {**step.variables, "test": step.test, "dut": step.dut}
+    facets = {name: {folded(value)} for name, value in named.items()}
+    return facets | _channel_facets(step.channel, step.band)
+
+
+def _on_offer(plan: Plan) -> _Facets:
+    own = {"test": {each.method.name for each in plan.tests}, "dut": _folded(plan.duts)}
+    for serial, channels in plan.channels.items():
+        for channel in channels:
+            band = plan.rules.limits(channel, plan.duts[serial].device).band
+            for key, values in _channel_facets(channel, band).items():
+                own.setdefault(key, set()).update(values)
+    return {name: _folded(values) for name, values in plan.spec.sweep.items()} | own
 
 
 def only(terms: Sequence[str], plan: Plan) -> Selection:
     """Terms such as `obw,power` or `centre=5260`. Values of one key add up; keys narrow."""
-    keys = ["test", "dut", "centre", "width", "band", *plan.spec.sweep]
-    planned = [each.method.name for each in plan.tests]
-    wanted: dict[str, set[str]] = {}
-    for term in terms:
-        key, _, values = term.rpartition("=")
-        key = key or "test"
-        if key not in keys:
-            raise BadInput(f"--only {term}: unknown key '{key}'; {suggestion(key, keys)}")
-        wanted.setdefault(key, set()).update(map(folded, values.split(",")))
-    for name in wanted.get("test", set()).difference(planned):
-        raise BadInput(f"--only: the plan has no test '{name}'; {suggestion(name, planned)}")
+    offered = _on_offer(plan)
+    wanted: _Facets = {}
+    for term in map(plain, terms):
+        key, values = term.split("=", 1) if "=" in term else ("test", term)
+        key = key if key in offered else folded(key)
+        if key not in offered:
+            raise BadInput(f"--only {term}: unknown key '{key}'; {suggestion(key, offered)}")
+        for value in map(folded, values.split(",")):
+            if value not in offered[key]:
+                advice = suggestion(value, sorted(offered[key]))
+                raise BadInput(f"--only {term}: the plan has no {key} '{value}'; {advice}")
+            wanted.setdefault(key, set()).add(value)
 
     def admits(step: PlannedStep) -> bool:
         facets = _facets(step)
@@ -57,12 +79,24 @@ def only(terms: Sequence[str], plan: Plan) -> Selection:
     return Selection(admits, f"Only part of the plan was run: {' and '.join(terms)}.")
 
 
-def unpassed_in(folder: Path) -> Selection:
+def unpassed_in(folder: Path, plan: Plan) -> Selection:
     with read_run(folder) as run:
-        labels = {step_label(0, each.planned) for each in run.steps() if each.verdict in _UNPASSED}
-        earlier = f"{folder.resolve().name} of {run.header.started_at}"
-    if not labels:
+        unpassed = (each.planned for each in run.steps() if each.verdict in _UNPASSED)
+        steps = {step_label(0, each): each for each in unpassed}
+        earlier, seed = f"{folder.resolve().name} of {run.header.started_at}", run.header.seed
+    if not steps:
         raise BadInput("no step of that run is FAIL, ERROR or INCONCLUSIVE", str(folder))
+    labels = set(steps)
+    for step in Tasks(plan).steps(cabling=lambda task: None):
+        steps.pop(step_label(0, step), None)
+    for lost in steps.values():
+        at_random = any(entry.pick == "random" for entry in plan.spec.channels)
+        raise BadInput(
+            f"its step {lost.number} ({lost.test} on {lost.channel}, DUT {lost.dut}) did not pass, "
+            "and is not in this plan; name the plan of that run"
+            + f", with --seed {seed} for the same random channels" * at_random,
+            str(folder),
+        )
     return Selection(
         lambda step: step_label(0, step) in labels,
         f"This run measures again the steps that did not pass in the run {earlier}. "

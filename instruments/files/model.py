@@ -1,7 +1,9 @@
 """Checking a file that a person wrote against a model, with one clear message for a mistake."""
 
 import difflib
+import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, TypeVar, Union, get_args, get_origin
 
@@ -15,6 +17,7 @@ from pydantic import (
     field_validator,
     model_validator,
 )
+from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails, PydanticCustomError
 
 from instruments.errors import BadInput
@@ -25,12 +28,15 @@ from instruments.files.yaml_tree import line_of, read_tree
 _FLAGS = dict.fromkeys(("true", "yes", "on", "y", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "n", "0"), False
 )
+_LARGEST = 1e19  # holds any seed, and overflows no product of two values
+_MOST_NAMED_KEYS = 5
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:
     """What would be right in place of a word that is not among the choices."""
     known = list(choices)
-    close = difflib.get_close_matches(folded(word), known, n=1)
+    is_number = plain(word).isdigit()  # 30 looks like 320, and is no nearer to it for that
+    close = [] if is_number else difflib.get_close_matches(folded(word), known, n=1)
     close = close or [each for each in known if each.startswith(folded(word) + "_")]
     if close:
         return f"did you mean '{close[0]}'?"
@@ -48,9 +54,11 @@ class FileModel(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
+        keys = _fields_by_key(cls)
+        if isinstance(data, str | list) and keys:
+            raise PydanticCustomError("keys_type", "{example}", {"example": _example(keys)})
         if not isinstance(data, dict):
             return data
-        keys = {field.alias or name: field for name, field in cls.model_fields.items()}
         tidy = {}
         for key, value in data.items():
             word = folded(str(key))
@@ -69,7 +77,22 @@ class FileModel(BaseModel):
     @field_validator("*", mode="before")
     @classmethod
     def _typed(cls, value: Any, info: ValidationInfo) -> Any:
-        return _as_typed(value, cls.model_fields[info.field_name or ""].annotation)
+        return _among(value, _field_choices(cls, info.field_name or ""))
+
+
+@cache
+def _fields_by_key(model: type[BaseModel]) -> dict[str, FieldInfo]:
+    return {field.alias or name: field for name, field in model.model_fields.items()}
+
+
+@cache
+def _field_choices(model: type[BaseModel], name: str) -> list[Any]:
+    return _choices(model.model_fields[name].annotation)
+
+
+def _example(fields: dict[str, FieldInfo]) -> str:
+    keys = [key for key, field in fields.items() if field.is_required()] or list(fields)
+    return "{" + ", ".join(f"{key}: …" for key in keys[:_MOST_NAMED_KEYS]) + "}"
 
 
 def _choices(annotation: Any) -> list[Any]:
@@ -82,13 +105,16 @@ def _choices(annotation: Any) -> list[Any]:
 
 
 def _as_typed(value: Any, annotation: Any) -> Any:
-    choices = _choices(annotation)
+    return _among(value, _choices(annotation))
+
+
+def _among(value: Any, choices: list[Any]) -> Any:
     if isinstance(value, str):
         return _scalar(value, choices)
     for choice in choices:
         origin, inner = get_origin(choice), get_args(choice)
         if isinstance(value, dict) and origin is dict:
-            return {_key(key, inner[0]): _as_typed(each, inner[1]) for key, each in value.items()}
+            return _typed_mapping(value, *inner)
         if isinstance(value, list) and origin in (list, tuple, frozenset):
             fixed = origin is tuple and ... not in inner and len(inner) == len(value)
             kinds = inner if fixed else inner[:1] * len(value)
@@ -98,14 +124,21 @@ def _as_typed(value: Any, annotation: Any) -> Any:
     return value
 
 
-def _key(key: Any, annotation: Any) -> Any:
-    return _as_typed(str(key) if isinstance(key, int) else key, annotation)
+def _typed_mapping(mapping: dict[Any, Any], key_type: Any, value_type: Any) -> dict[Any, Any]:
+    typed = {}
+    for written, value in mapping.items():
+        key = _as_typed(str(written) if isinstance(written, int) else written, key_type)
+        if key in typed:
+            raise ValueError(f"'{written}' is given twice; keep one of them")
+        typed[key] = _as_typed(value, value_type)
+    return typed
 
 
 def _scalar(text: str, choices: list[Any]) -> Any:
     words = [word for each in choices if get_origin(each) is Literal for word in get_args(each)]
+    spelt = folded(text).replace(" ", "")
     for word in words:
-        if folded(str(word)).replace(" ", "") == folded(text).replace(" ", ""):
+        if folded(str(word)).replace(" ", "") in (spelt, spelt.removesuffix(".0")):
             return word
     takes_text = any(each in (str, Any, InputFile) for each in choices)
     if float in choices or int in choices:
@@ -125,6 +158,8 @@ def _scalar(text: str, choices: list[Any]) -> Any:
 
 def _number(text: str, *, whole: bool) -> float:
     number = parse_number(text)
+    if abs(number) > _LARGEST:
+        raise ValueError(f"{number:g} is too large for any key; check its unit and its exponent")
     if whole and not number.is_integer():
         raise ValueError(f"'{text}' is not a whole number")
     if whole:
@@ -208,11 +243,16 @@ def _explain(details: ErrorDetails) -> str:
         return details["msg"].removeprefix("Value error, ")
     if given is None:
         return "it has no value; give one or remove the key"
+    if kind == "too_short" and not given:
+        return "it is empty; list at least one"
+    given = f"{given:.15g}" if isinstance(given, float) else given
     shown = {list: "a list", dict: "a mapping"}
     found = next((name for cls, name in shown.items() if isinstance(given, cls)), f"'{given}'")
+    if kind == "keys_type":
+        return f"found {found}, where keys and values such as {details['msg']} are needed"
     if kind in ("model_type", "dict_type"):
         return f"found {found}, where keys and values (`key: value`) are needed"
     if kind in ("list_type", "tuple_type"):
         return f"found {found}, where a list such as [a, b] is needed"
-    wanted = details["msg"].replace("Input should", "it should").replace("Tuple", "the list")
+    wanted = re.sub(r"^\w+ should", "it should", details["msg"]).replace("a valid string", "text")
     return f"found {found}, but {wanted.replace(' after validation', '')}"

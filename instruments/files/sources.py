@@ -1,5 +1,6 @@
 """Every file that a run reads passes through here, so that it can be stored and read again."""
 
+import os
 import posixpath
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -24,11 +25,11 @@ class InputFile:
 
     def locate(self, written: str) -> Path:
         """Where a file that this one names lies on disk. For what must never be stored: a key."""
-        return self.sources.base / Path(self._join(written)).expanduser()
+        return self.sources.base / os.path.expanduser(self._join(written))
 
     def _join(self, written: str) -> str:
         written = written.replace("\\", "/")
-        if written.startswith(("~", _SHIPPED)) or PureWindowsPath(written).anchor:
+        if not written or written.startswith(("~", _SHIPPED)) or PureWindowsPath(written).anchor:
             return written
         return posixpath.join(posixpath.dirname(self.name), written)
 
@@ -53,11 +54,15 @@ class Sources:
         return self.read(_SHIPPED + name)
 
     def _load(self, name: str) -> bytes:
+        if not name:
+            raise BadInput("a file's name is empty; give one")
         if name.startswith(_SHIPPED):
             path = Path(str(resources.files("configs"))) / name.removeprefix(_SHIPPED)
         else:
-            path = self.base / Path(name).expanduser()
+            path = self.base / os.path.expanduser(name)
         try:
+            if path.is_dir():
+                raise BadInput("it is a folder, and a file is needed", name)
             if not path.is_file():
                 found = "it is not a plain file" if path.exists() else "there is no such file"
                 raise BadInput(found, name)

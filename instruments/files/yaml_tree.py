@@ -5,6 +5,7 @@ A scalar gets its type from the field that takes it, so `0012`, `no` and `2.4` m
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise, starmap
 from typing import Any
 
 import yaml
@@ -94,6 +95,15 @@ def _parse(text: str, name: str) -> Any:
         raise BadInput(f"this is not valid YAML: {str(error).splitlines()[0]}", name) from error
 
 
+def _joined_by_a_comma(before: Any, after: Any) -> bool:
+    return (
+        all(isinstance(each, yaml.ScalarEvent) and not each.style for each in (before, after))
+        and after.start_mark.index == before.end_mark.index + 1
+        and before.value.lstrip("+-").isdigit()
+        and after.value.isdigit()
+    )
+
+
 class _Builder:
     def __init__(self, events: Iterator[Any], name: str) -> None:
         self._events = events
@@ -136,7 +146,7 @@ class _Builder:
             is_null = not event.style and event.value.lower() in ("", "~", "null")
             node = None if is_null else Text(event.value)
         elif isinstance(event, yaml.SequenceStartEvent):
-            node = Items(self._children(depth))
+            node = self._items(event, depth)
         else:
             node = self._table(event, depth)
         if node is not None:
@@ -148,6 +158,22 @@ class _Builder:
     def _children(self, depth: int) -> Iterator[Any]:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             yield self._node(event, depth + 1)
+
+    def _items(self, start: Any, depth: int) -> Items:
+        """`[30,6, 30,9]` is valid YAML for four numbers, but two were meant."""
+        items, events = Items(), []
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            items.append(self._node(event, depth + 1))
+            events.append(event)
+        joined = list(starmap(_joined_by_a_comma, pairwise(events))) if start.flow_style else []
+        if any(joined) and not all(joined) and not any(map(all, pairwise(joined))):
+            whole, part = (event.value for event in events[joined.index(True) :][:2])
+            raise self._bad(
+                f"inside [ ] a comma separates, so '{whole},{part}' can be read two ways: "
+                f"write {whole}.{part} or {whole}, {part}",
+                events[joined.index(True)],
+            )
+        return items
 
     def _table(self, start: Any, depth: int) -> Table:
         table, merged = Table(), Table()

@@ -43,7 +43,7 @@ def test_too_much_power_for_an_sdr_is_refused_with_the_pad_that_is_needed(on_ben
 @pytest.mark.parametrize(
     ("edit", "words"),
     [
-        (lambda bench: bench["paths"].update(power_meter={"loss_db": 0}), "into the power_meter"),
+        (lambda bench: bench["paths"].update(power_meter={"loss_db": 0}), "into the power sensor"),
         (
             lambda bench: bench["paths"].update(analyser={"loss_db": {"gain_db": 10}}),
             "into the analyser",
