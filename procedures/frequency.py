@@ -229,6 +229,6 @@ METHOD = Method(
     clause=lambda case: "5.1.6.1 (1) ア" if case.limits.in_2g4 else "5.1.6.2 (1) ア",
     options=NoOptions,
     measure=measure,
-    expected_s=lambda case: sweeping_s(case.device, 0, 0.3 / case.device.ports),
+    expected_s=lambda case: sweeping_s(case.device, 0, 0.33 / case.device.ports - 0.05),
     needs=_needs,
 )

@@ -25,9 +25,9 @@ from procedures.uncertainty import time_budget
 
 SHARE = 0.9
 _LEAST_RBWS = 10  # across the width: a wider filter adds more than 1 % to it
-_ZOOM_RBWS = 40
+_ZOOM_RBWS, _ZOOM_POINTS = 40, 401  # a point for each RBW, over three widths or more
 _PERIODS, _POINTS = 4.2, 40_001  # of the hops, watched for the longest stay
-_LEAST_WATCH_S = 2.0
+_LEAST_WATCH_S, _LONG_WATCH_S = 2.0, 150.0  # beyond that, two rounds must do
 _CCK_RATE_MHZ = 1.375
 _802_11B_MHZ = (8.0, 17.0)  # the 90 % width of 11 Mchip/s, however it is filtered
 _SAMPLES = 400  # a spread spectrum's edges are shallow, and noise moves them far
@@ -54,9 +54,9 @@ def _sweep(tap: Tap, device: Device, own: SegmentLimits) -> bandwidth.Width:
     if width.band.width_hz >= _ZOOM_RBWS * settings.rbw_hz:
         return width
     rbw_hz = rbw_at_most(width.band.width_hz / _ZOOM_RBWS)
-    span_hz = min(settings.span_hz, 1000 * rbw_hz)
-    closer = replace(settings, centre_hz=width.band.centre_hz, span_hz=span_hz, points=1001)
-    spectrum = bandwidth.sweep(tap, replace(closer, rbw_hz=rbw_hz, vbw_hz=rbw_hz))
+    span_hz = min(settings.span_hz, (_ZOOM_POINTS - 1) * rbw_hz)
+    closer = replace(settings, centre_hz=width.band.centre_hz, span_hz=span_hz, points=_ZOOM_POINTS)
+    spectrum = bandwidth.sweep(tap, replace(closer, rbw_hz=rbw_hz, vbw_hz=rbw_hz), _SAMPLES)
     return bandwidth.Width.of(spectrum, SHARE)
 
 
@@ -144,7 +144,8 @@ def _dwell(
 ) -> Iterator[Finding]:
     """Zero span on one hop: the longest stay, and the most time there in any window."""
     period_s, accuracy = tap.timing.period_s, tap.rig.accuracy
-    activity = look(tap, case.channel, max(_PERIODS * period_s, _LEAST_WATCH_S), points=_POINTS)
+    watch_s = max(min(_PERIODS * period_s, _LONG_WATCH_S), _PERIODS / 2 * period_s, _LEAST_WATCH_S)
+    activity = look(tap, case.channel, watch_s, points=_POINTS)
     if activity is None:
         raise silence(tap, case.channel)
     visits, sweeps = activity.bursts, [activity.trace.settings]

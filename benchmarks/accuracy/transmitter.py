@@ -83,7 +83,9 @@ def spreading(dice: Random, setting: Setting) -> Specimen:
 
 def power(dice: Random, setting: Setting) -> Specimen:
     """One of the power, the EIRP and the deviation lies near its limit, and the others inside."""
-    dut = any_dut(dice, setting, may_radiate=setting.device_class != "high-power")
+    # With 12 dBi or more behind the chamber's preamplifier, the power budget refuses the plan.
+    low_gain = setting.band != "2.4" and setting.device_class != "high-power"
+    dut = any_dut(dice, setting, may_radiate=low_gain)
     dut["tpc"] = setting.band == "pair" or dice.random() < 0.7
     band, in_total = setting.band, setting.modulation == "other"
     most_eirp = law.eirp(band, setting.width, setting.modulation, setting.device_class, dut["tpc"])

@@ -24,7 +24,7 @@ from procedures.results import CannotTell, NotMeasured
 
 LOOK_S = 0.05
 _LOOKS_S = (LOOK_S, 0.25, 1.0, 5.0)
-_HOPPER_LOOKS_S = (4.0, 20.0, 100.0)  # 79 hops of 0.4 s come round in 32 s
+_HOPPER_LOOKS_S = (4.0, 20.0, 100.0, 700.0)  # 79 hops of 0.4 s at 10 % duty come round in 316 s
 _POINTS = 10001
 _RBW_HZ = 8e6
 _LEAST_SAMPLES = 20  # independent ones in a point, so that a noise-like signal shows no false gap

@@ -74,3 +74,17 @@ def test_a_hopper_that_favours_one_frequency_is_judged_there(measure, monkeypatc
     assert (total["verdict"], total["at_mhz"]) == ("FAIL", approx(2415, abs=0.2))
     assert total["value"] == approx(total["window_s"] * 0.9 * 21 / 40, rel=0.1)
     assert value(measure("power", **keys), "density") == approx(31.6 * 21 / 40, rel=0.1)
+
+
+def test_a_hopper_that_comes_round_in_five_minutes_is_still_timed(measure):
+    dut, truths = {"modulation": "fh", "symbol_rate_mhz": 1.25}, {"dwell_ms": 408, "duty": 0.1}
+    step = measure("spreading", centre=2442, dut=dut, truths=truths)
+    assert step["verdict"] == "FAIL"
+    assert value(step, "dwell") == approx(0.408, rel=0.005)
+
+
+def test_a_narrow_signal_is_read_as_steadily_as_a_wide_one(measure):
+    dut, truths = {"modulation": "dsss", "symbol_rate_mhz": 0.05}, {"spreading_mhz": 0.5}
+    found = measure("spreading", centre=2437, dut=dut, truths=truths)["measurements"][0]
+    assert found["budget"]["scatter"] < 0.003 * found["value"]
+    assert found["value"] == approx(0.5, rel=0.006)
