@@ -51,6 +51,11 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
         gaps = list(_meter_gaps(by_segment))
         yield from gaps
         doubt = doubt or _meter_doubt(max(gaps, key=lambda gap: abs(gap.value)))
+        if not rig.wiring.has("power_meter"):
+            yield Note(
+                "The bench has no `paths.power_meter`, so the sensor was taken to see what the "
+                "analyser sees, through the same loss."
+            )
     for segment, groups in zip(case.channel.segments, by_segment, strict=True):
         yield from _judge(groups, device, segment, limits, rig.accuracy, doubt, by_meter)
 

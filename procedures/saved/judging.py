@@ -110,6 +110,9 @@ def _as_far_as_known(finding: Finding, request: Request) -> Finding:
         return finding
     if finding.name == "eirp" and not request.declared:
         return replace(finding, limit=None, verdict=None, reason=None)
+    if finding.name == "spreading_factor" and not request.declared:
+        reason = "the spreading factor needs the DUT file's `symbol_rate_mhz`"
+        return replace(finding, verdict=Verdict.INCONCLUSIVE, reason=reason)
     # More ports can only add power and width, so those failures stand; these could be cured.
     if request.missing_ports and finding.name in ("deviation", "aclr"):
         return replace(finding, verdict=Verdict.INCONCLUSIVE, reason=_too_few(request))

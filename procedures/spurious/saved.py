@@ -1,17 +1,19 @@
 """Judging traces that someone else took, whatever their settings."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from procedures.analysis.spectrum import Spectrum, add_ports, range_text
+from procedures.analysis.spectrum import Spectrum, add_ports, range_text, sliding_power_mw
 from procedures.analysis.width import Band
 from procedures.device import Device
 from procedures.results import Doubt, Finding
 from procedures.rig import Accuracy
 from procedures.spurious.extent import uncovered
 from procedures.spurious.figures import mask_figure
+from procedures.spurious.floor import is_clear
 from procedures.spurious.judge import (
     Reading,
     integrated_readings,
@@ -25,6 +27,9 @@ from procedures.uncertainty import level_budget
 _SAME_RBW = 1.15  # a noise bandwidth is a little wider than its RBW
 _LOOSE = 1.02
 _CONTRAST = 2.0
+_LINE_CONTRAST = 20.0  # over the points beyond a filter's image of it
+_FINE_POINTS = 5  # in the limit's bandwidth: with more, a line reads within 0.12 dB
+_FLOOR_SPAN_HZ = 1e9
 
 
 def judge_spectra(
@@ -48,7 +53,9 @@ def judge_spectra(
             cause = "the path's loss is not calibrated there"
             yield from uncovered(mask, overlap(wanted, covered), known, cause)
         yield from _unfit(total, mask, covered)
-        readings += _readings(total, mask)
+        found = list(_readings(total, mask))
+        yield from _between_points(total, mask, found)
+        readings += (_against_floor(each, total, mask) for each in found)
     measurements = judge_readings(readings, mask, budget, doubt)
     yield from measurements
     if not measurements:
@@ -80,6 +87,46 @@ def _unfit(spectrum: Spectrum, mask: Mask, covered: Band) -> Iterator[Doubt]:
             f"the trace's points are {spectrum.bin_hz / 1e3:.4g} kHz apart with an RBW of "
             f"{rbw_hz / 1e3:g} kHz, so a narrow emission would read low"
         )
+
+
+def _between_points(spectrum: Spectrum, mask: Mask, found: list[Reading]) -> Iterator[Doubt]:
+    """A line that falls between two points reads up to 3 dB low in each, but their sum shows it."""
+    if _is_peak(spectrum):
+        return
+    frequencies_hz, powers_mw = spectrum.frequencies_hz, np.nan_to_num(spectrum.powers_mw)
+    image_hz = 3 * max(spectrum.rbw_hz, spectrum.bin_hz)
+    reach = math.ceil(image_hz / 2 / spectrum.bin_hz)
+    beside_mw = np.maximum(np.roll(powers_mw, reach + 1), np.roll(powers_mw, -reach - 1))
+    is_line = summits(powers_mw, reach, 1.0) & (powers_mw > _LINE_CONTRAST * beside_mw)
+    is_line &= sliding_power_mw(spectrum, image_hz) > mask.allowed_mw(frequencies_hz)
+    over = [each for each in found if each.power_mw > mask.allowed_mw(each.frequency_hz)]
+    over_hz = np.array([each.frequency_hz for each in over])
+    for at_hz in frequencies_hz[is_line].tolist():
+        piece = mask.piece_at(at_hz)
+        is_coarse = piece is not None and _FINE_POINTS * spectrum.bin_hz >= piece.bandwidth_hz
+        if is_coarse and not np.any(np.abs(over_hz - at_hz) <= image_hz / 2):
+            yield Doubt(
+                f"the points around {at_hz / 1e6:.7g} MHz are each under the limit, but add up to "
+                "a line over it: sweep there again with closer points"
+            )
+
+
+def _against_floor(reading: Reading, spectrum: Spectrum, mask: Mask) -> Reading:
+    """No DUT fills a gigahertz, so the median of a trace that wide is the analyser's noise."""
+    piece = mask.piece_at(reading.frequency_hz)
+    if not piece or reading.doubt or spectrum.stop_hz - spectrum.start_hz < _FLOOR_SPAN_HZ:
+        return reading
+    if reading.power_mw <= mask.allowed_mw(reading.frequency_hz):
+        return reading
+    near = np.abs(spectrum.frequencies_hz - reading.frequency_hz) <= _FLOOR_SPAN_HZ
+    floor_mw = float(np.median(np.nan_to_num(spectrum.powers_mw[near])))
+    if is_clear(reading.power_mw, floor_mw * max(1.0, piece.bandwidth_hz / spectrum.rbw_hz)):
+        return reading
+    doubt = (
+        f"the trace's floor is within 6 dB of the reading at {reading.frequency_hz / 1e6:.7g} MHz, "
+        "and may be the analyser's noise: use less attenuation or path loss"
+    )
+    return replace(reading, doubt=doubt)
 
 
 def _readings(spectrum: Spectrum, mask: Mask) -> Iterator[Reading]:

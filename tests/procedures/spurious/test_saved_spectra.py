@@ -120,3 +120,14 @@ def test_a_figure_keeps_every_peak_in_few_points(log_x):
     few_x, few_y = decimated(x, y, log_x)
     assert len(few_x) <= 2000
     assert few_x[few_y > 0].tolist() == x[[0, 777, 52000]].tolist()
+
+
+@pytest.mark.parametrize(("tone_mw", "verdict"), [(3.15e-3, "INCONCLUSIVE"), (2.2e-3, "PASS")])
+def test_a_line_between_two_points_does_not_pass_for_half_its_power(tone_mw, verdict):
+    assert judged(spectrum(30, 26000, 1, 1, tones=[(8200.5, tone_mw)])).verdict == verdict
+
+
+def test_a_floor_over_the_limit_is_no_failure_but_a_line_clear_of_it_is():
+    noisy = {"density": lambda mhz: 3e-3}
+    assert judged(spectrum(30, 26000, 1, 1, **noisy)).verdict == "INCONCLUSIVE"
+    assert list(failed(judged(spectrum(30, 26000, 1, 1, tones=[(900, 0.02)], **noisy)))) == [900]
