@@ -8,7 +8,7 @@ from typing import Any
 
 from bench.plan.plan_file import load_plan
 from bench.report.results_json import write_json
-from bench.runner import session
+from bench.runner import resuming, session
 from bench.store.reader import read_run
 from instruments.files.sources import Sources
 
@@ -34,7 +34,7 @@ def run_plan(
 
 def resume_run(folder: PathLike, *, html: bool = True) -> dict[str, Any]:
     """Go on with a stopped run, and return its results as `run_plan` does."""
-    return _results(session.resume_run(Path(folder), session.Conduct(html=html)))
+    return _results(resuming.resume_run(Path(folder), session.Conduct(html=html)))
 
 
 def read_results(folder: PathLike) -> dict[str, Any]:
@@ -47,5 +47,6 @@ def read_results(folder: PathLike) -> dict[str, Any]:
 
 def _results(ending: session.Ending) -> dict[str, Any]:
     if ending.signalled:
-        raise KeyboardInterrupt(f"{ending.stop_reason}; the run is stored in {ending.folder}")
+        cause = ending.stop_reason or "stopped after the last step"
+        raise KeyboardInterrupt(f"{cause}; the run is stored in {ending.folder}")
     return read_results(ending.folder)

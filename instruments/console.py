@@ -15,6 +15,7 @@ class ConsoleOperator:
         self.present = bool(sys.stdin and sys.stdin.isatty()) if present is None else present
         # Entered for each question, so that a live display and a time limit can stand aside.
         self.pause: Callable[[], AbstractContextManager[object]] = nullcontext
+        self.on_leaving: Callable[[], None] = lambda: None
 
     def instruct(self, text: str) -> None:
         self._read(f"{text}\n   Press Enter when that is done. ")
@@ -32,9 +33,10 @@ class ConsoleOperator:
             with self.pause():
                 try:
                     print(f"\n>> {prompt}", end="", file=sys.stderr, flush=True)
-                    if answer := sys.stdin.readline():
+                    if sys.stdin and (answer := sys.stdin.readline()):
                         return answer
                 except OSError:  # the terminal was closed
                     pass
             self.present = False
+            self.on_leaving()
         raise InstrumentError(f"no operator is there for this: {prompt.splitlines()[0].strip()}")

@@ -22,7 +22,7 @@ def routes_along(wiring: Wiring, needs: Needs) -> Iterator[Route]:
     """Every route that a method with those needs may ask for."""
     for path in needs.paths:
         one_port = path in SOURCE_PATHS or (path == "link" and not needs.link_on_every_port)
-        for port in (1,) if one_port else wiring.device.all_ports:
+        for port in (needs.link_port,) if one_port else wiring.device.all_ports:
             yield wiring.route(path, port)
             if wiring.resolve(path) == "radiated" and wiring.device.radiated:
                 yield wiring.route(path, port, "H")

@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from types import FrameType
 
+from instruments.errors import InstrumentError
+
 _CAUSES = {
     "SIGINT": "Ctrl-C",
     "SIGTERM": "SIGTERM",
@@ -60,6 +62,9 @@ class Interrupts:
     def stop_at(self, timestamp: float, cause: str) -> None:
         self._until = (timestamp, cause)
 
+    def stop(self, cause: str) -> None:
+        self.cause = self.cause or cause
+
     def check(self) -> None:
         if self.cause is None and time.time() >= self._until[0]:
             self.cause = self._until[1]
@@ -79,13 +84,23 @@ class Interrupts:
             self._step_deadline = math.inf
 
     @contextmanager
-    def untimed(self) -> Iterator[None]:
-        """While a person is asked, the step's time does not run."""
-        left_s = self._step_deadline - time.monotonic()
+    def asking(self) -> Iterator[None]:
+        """While a person is asked, the step's time does not run, and a stop never waits.
+
+        In a teardown the stop fails only that question, so the rest of it goes on.
+        """
+        before, left_s = self._allowed, self._step_deadline - time.monotonic()
         self._step_deadline = math.inf
         try:
+            self._allowed = True
+            self.check()
             yield
+        except Stopped as stop:
+            if before:
+                raise
+            raise InstrumentError(f"the operator had not answered ({stop})") from None
         finally:
+            self._allowed = before and self._allowed
             self._step_deadline = time.monotonic() + left_s
 
     def _handle(self, number: int, frame: FrameType | None) -> None:

@@ -170,6 +170,9 @@ def open_bench(
                     opened.connect_dut(entry.device, entry)
                 except (InstrumentError, DutError) as error:
                     raise entry.bad(str(error), "control") from error
+                except BadInput as error:
+                    key = "serial" if "dut" in opened.instruments else "control"
+                    raise (error if error.file else entry.bad(str(error), key)) from None
         yield opened
 
 

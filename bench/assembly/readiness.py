@@ -1,10 +1,10 @@
 """Whether a bench can run a plan: everything that can be refused before the first step."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from bench.assembly.cabling import hook_up, instruction, routes_along
+from bench.assembly.cabling import hook_up, routes_along
 from bench.assembly.open_bench import OpenBench
 from bench.assembly.power_budget import Exposure, PowerBudget
 from bench.plan.bench_file import Bench
@@ -28,6 +28,7 @@ class Survey:
     hook_ups: dict[Route, None] = field(default_factory=dict)
     exposures: Sequence[Exposure] = ()
     operator_duties: dict[str, None] = field(default_factory=dict)
+    assumed: Route | None = None  # the one hook-up, where it is taken to be plugged in
 
 
 class Schedule:
@@ -54,6 +55,12 @@ class Schedule:
         routes = routes_along(self.wirings[task.dut.serial], task.needs)
         return list(filter(None, (hook_up(self.bench.spec, route) for route in routes)))
 
+    def replugs(self, steps: Iterable[PlannedStep]) -> bool:
+        """Whether the operator moves a cable in the course of those steps."""
+        tasks = {(each.dut, each.channel, each.test, each.occurrence): each for each in steps}
+        routes = (self._hook_ups(self.tasks.of(step)) for step in tasks.values())
+        return len(set().union(*routes)) > 1
+
     def _plugged_paths(self, task: Task) -> frozenset[str]:
         return frozenset(route.path for route in self._hook_ups(task)) - {"switch"}
 
@@ -62,11 +69,12 @@ class Schedule:
         found = Survey()
         budget = PowerBudget(self.bench, opened.instruments if opened else {})
         rigs: dict[str, Rig] = {}
-        seen = set()
+        seen, before = set(), None
         for step in steps:
             task = self.tasks.of(step)
             found.steps += 1
-            found.expected_s += task.expected_s
+            found.expected_s += self.tasks.expected_s(before, step)
+            before = before if task.exemption else step
             key = (step.dut, step.channel, task.test)
             if task.exemption or key in seen:
                 continue
@@ -81,8 +89,6 @@ class Schedule:
         found.exposures = budget.enforce()
         for rig in rigs.values():
             self._check_variables(rig)
-        if len(found.hook_ups) > 1:
-            found.operator_duties |= dict.fromkeys(map(instruction, found.hook_ups))
         return found
 
     def _lacks(self, task: Task, what: str, *keys: str) -> BadInput:
@@ -143,12 +149,23 @@ class Schedule:
                     "Add that, or take the test out of the plan",
                     "control",
                 )
+        self._check_reach(task, rig)
         try:
             task.test.method.preflight(task.case, rig)
         except BadInput as error:
             if error.file:
                 raise
             raise BadInput(f"{task}: {error}", self.plan.file.name, task.test.line) from None
+
+    def _check_reach(self, task: Task, rig: Rig) -> None:
+        if "analyser" not in task.needs.roles or "receive" in task.needs.dut:
+            return
+        reach_mhz = rig.analyser.abilities.max_hz / 1e6
+        if reach_mhz < max(task.case.channel.centres_mhz):
+            what = (
+                f"an analyser that reaches it, and this one ends at {reach_mhz:g} MHz. Use another"
+            )
+            raise self._lacks(task, what, "instruments", "analyser")
 
     def _duties(self, task: Task, rig: Rig) -> Iterator[str]:
         needs, name = task.needs, task.test.method.name
@@ -161,13 +178,3 @@ class Schedule:
         asks = isinstance(companion, CompanionSpec) and companion.asks_about_addresses
         if needs.operator or (uses_companion and asks and name == "id-code"):
             yield f"Answer the questions of {name}."
-
-
-def require_operator(survey: Survey, present: bool) -> None:
-    if survey.operator_duties and not present:
-        duties = list(survey.operator_duties)
-        more = f" (and {len(duties) - 4} more)" if len(duties) > 4 else ""
-        raise BadInput(
-            f"this run is unattended, but needs an operator: {' '.join(duties[:4])}{more} "
-            "Run it in a terminal (or with --attended), or automate those parts"
-        )

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-
 from bench.plan.bench_file import SIMULATED, Bench, BenchSpec
 from bench.plan.dut_file import DutEntry
 from instruments.files.model import validate

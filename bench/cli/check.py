@@ -9,11 +9,13 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from bench.assembly.interrupts import Interrupts
+from bench.cli.progress import show_caveats, step_count
 from bench.cli.terminal import make_console, say
 from bench.plan.plan_file import load_plan
 from bench.report import wording
 from bench.runner.header import describe
-from bench.runner.session import Ready, make_ready
+from bench.runner.ready import Ready, make_ready
 from instruments.files.sources import Sources
 
 _MOST_STEPS = 200
@@ -31,7 +33,11 @@ def command(plan_file: Path, bench: str | None, all_steps: bool) -> None:
       wlanbench check plan.yaml --bench bench.yaml
     """
     plan = load_plan(Sources().read(plan_file), bench)
-    with make_ready(plan, f"checking '{plan.name}'", attended=False) as ready:
+    with (
+        Interrupts().installed() as interrupts,
+        make_ready(plan, f"checking '{plan.name}'", interrupts, attended=False) as ready,
+        interrupts.allowed(),
+    ):
         _show(make_console(), ready, None if all_steps else _MOST_STEPS)
 
 
@@ -59,22 +65,22 @@ def _show(console: Console, ready: Ready, most_steps: int | None) -> None:
         for each in survey.exposures
     )
     _table(console, "Power budget", "Input|Worst|Limit|From", budget)
-    steps = []
+    steps, before = [], None
     for step in islice(ready.schedule.steps(), most_steps):
         task = ready.schedule.tasks.of(step)
         test = f"{step.test} {wording.variables_text(step)}".rstrip()
         time = (
             f"not applicable: {task.exemption}"
             if task.exemption
-            else wording.duration(task.expected_s)
+            else wording.duration(ready.schedule.tasks.expected_s(before, step))
         )
+        before = before if task.exemption else step
         steps.append((str(step.number), step.dut, str(step.channel), test, time))
     _table(console, "Steps", "No.|DUT|Channel|Test|Time", steps)
     if len(steps) < survey.steps:
         say(console, f"… and {survey.steps - len(steps)} more (--all-steps).")
     _table(console, "An operator is needed", "To", ([duty] for duty in survey.operator_duties))
     say(console, "")
-    for warning in run.warnings:
-        say(console, f"Warning: {warning}")
+    show_caveats(console, run, survey)
     expected = wording.duration(survey.expected_s)
-    say(console, f"Ready: {survey.steps} steps, expected time about {expected}.")
+    say(console, f"Ready: {step_count(survey)}, expected time about {expected}.")

@@ -4,17 +4,21 @@ import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime, timedelta
 from typing import Any, NoReturn, TypeVar
 
 import click
 from rich.console import Console
 
-from bench.cli.terminal import TerminalProgress, make_console, say, show_verdicts
+from bench.assembly.interrupts import Interrupts
+from bench.cli.progress import TerminalProgress
+from bench.cli.terminal import make_console, say, show_verdicts
 from bench.report.outputs import REPORT_NAME
 from bench.runner.session import Conduct, Ending
 from bench.store.reader import read_run
+from bench.store.records import RunStatus
+from instruments.files.text import plain
 from procedures.results import Verdict
 
 CommandT = TypeVar("CommandT", bound=Callable[..., Any])
@@ -30,7 +34,7 @@ def _next_occurrence(
 ) -> datetime | None:
     if text is None:
         return None
-    now = datetime.now().astimezone()
+    now, text = datetime.now().astimezone(), plain(text)
     try:
         if "-" in text:
             moment = datetime.fromisoformat(text).astimezone()
@@ -38,7 +42,7 @@ def _next_occurrence(
             clock = datetime.strptime(text, "%H:%M:%S" if text.count(":") > 1 else "%H:%M").time()
             today = datetime.combine(now.date(), clock)
             moment = (today if today.astimezone() > now else today + timedelta(days=1)).astimezone()
-    except ValueError:
+    except (ValueError, OverflowError):
         raise click.BadParameter(f"'{text}' is no time; write 08:00 or 2027-01-31T08:00") from None
     if moment <= now:
         raise click.BadParameter(f"{text} is already past")
@@ -73,6 +77,7 @@ def conduct_options(command: CommandT) -> CommandT:
 
 def carry_out(
     run: Callable[[Conduct], Ending],
+    resume_options: Sequence[str] = (),
     until: datetime | None = None,
     stop_on_fail: bool = False,
     attended: bool | None = None,
@@ -80,19 +85,24 @@ def carry_out(
 ) -> NoReturn:
     console = make_console()
     ending = run(Conduct(TerminalProgress(console), attended, until, stop_on_fail))
-    with read_run(ending.folder) as stored:
-        show_verdicts(console, stored)
-        status = stored.status
-    if (ending.folder / REPORT_NAME).exists():
-        say(console, f"Report: {ending.folder / REPORT_NAME}")
-    if ending.stop_reason:
-        folder = str(ending.folder)
-        quoted = subprocess.list2cmdline([folder]) if os.name == "nt" else shlex.quote(folder)
-        say(console, f"Stopped: {ending.stop_reason}. To go on:\n  wlanbench resume {quoted}")
+    with Interrupts().installed():  # an impatient Ctrl-C must not cost the verdict
+        status = _show_ending(console, ending, resume_options)
     if on_end:
         facts = {"RUN": ending.folder.resolve(), "VERDICT": status.verdict, "STATE": status.state}
         _call(console, on_end, {f"WLANBENCH_{key}": str(value) for key, value in facts.items()})
     sys.exit(exit_status(status.verdict))
+
+
+def _show_ending(console: Console, ending: Ending, resume_options: Sequence[str]) -> RunStatus:
+    with read_run(ending.folder) as stored:
+        show_verdicts(console, stored)
+    if (ending.folder / REPORT_NAME).exists():
+        say(console, f"Report: {ending.folder / REPORT_NAME}")
+    if ending.stop_reason:
+        words = ["wlanbench", "resume", str(ending.folder), *resume_options]
+        command = subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
+        say(console, f"Stopped: {ending.stop_reason}. To go on:\n  {command}")
+    return stored.status
 
 
 def _call(console: Console, command: str, facts: dict[str, str]) -> None:
@@ -108,3 +118,5 @@ def _call(console: Console, command: str, facts: dict[str, str]) -> None:
         )
     except (subprocess.SubprocessError, OSError) as error:
         say(console, f"Warning: --on-end failed: {error}")
+    except KeyboardInterrupt:
+        say(console, "Warning: --on-end was stopped.")

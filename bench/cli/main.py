@@ -1,7 +1,13 @@
 """The entry point. A subcommand's module is imported only when it runs, so help is quick."""
 
+import gc
+import os
 import sys
+import traceback
+from contextlib import suppress
+from difflib import get_close_matches
 from importlib import import_module
+from typing import NoReturn
 
 import click
 
@@ -33,6 +39,8 @@ class LazyCommands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in SUMMARIES:
+            if not ctx.resilient_parsing and (close := get_close_matches(cmd_name, SUMMARIES, 1)):
+                ctx.fail(f"No such command '{cmd_name}'; did you mean '{close[0]}'?")
             return None
         command: click.Command = import_module(f"bench.cli.{cmd_name}").command
         return command
@@ -42,17 +50,25 @@ class LazyCommands(click.Group):
             formatter.write_dl(list(SUMMARIES.items()))
 
     def invoke(self, ctx: click.Context) -> object:
+        """Status 1 says that a DUT failed, so nothing else may end with it."""
         try:
             return super().invoke(ctx)
         except BadInput as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(2)
+            _leave(f"Error: {error}", 2)
         except (InstrumentError, DutError) as error:
-            click.echo(f"Error: {error}", err=True)
-            ctx.exit(3)
-        except KeyboardInterrupt:
-            click.echo("Stopped.", err=True)
-            ctx.exit(3)
+            _leave(f"Error: {error}", 3)
+        except OSError as error:
+            if error.filename:
+                _leave(f"Error: {error.filename}: it cannot be used: {error.strerror}", 2)
+            _leave(f"Error: {error.strerror or error}", 3)
+        except (KeyboardInterrupt, click.Abort):
+            _leave("Stopped.", 3)
+
+
+def _leave(message: str, status: int) -> NoReturn:
+    with suppress(OSError):
+        click.echo(message, err=True)
+    sys.exit(status)
 
 
 @click.group(cls=LazyCommands, context_settings={"help_option_names": ["-h", "--help"]})
@@ -80,4 +96,22 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
-    cli(prog_name="wlanbench")
+    # The arrays are small, and a pool of threads costs more to start than it ever saves.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # starting makes many objects and no garbage
+    try:
+        cli(prog_name="wlanbench")
+    except Exception:
+        _leave(f"{traceback.format_exc()}Error: this is a fault in wlanbench itself.", 3)
+    finally:
+        _drop_unwritable_output()
+        gc.freeze()  # spares a last collection of everything
+
+
+def _drop_unwritable_output() -> None:
+    """Python would otherwise fail to flush it, and end with a status of its own."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from bench.cli.conduct import carry_out, conduct_options
-from bench.runner.session import resume_run
+from bench.runner.resuming import resume_run
 
 
 @click.command("resume")
@@ -27,4 +27,5 @@ def command(folder: Path, bench: str | None, allow_changes: bool, **conduct: Any
     Example:
       wlanbench resume results/20270114-180000-overnight
     """
-    carry_out(lambda how: resume_run(folder, how, bench, allow_changes), **conduct)
+    again = ["--bench", bench] if bench else []
+    carry_out(lambda how: resume_run(folder, how, bench, allow_changes), again, **conduct)

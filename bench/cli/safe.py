@@ -27,7 +27,7 @@ def command(name: str, dut_files: tuple[str, ...], force: bool) -> None:
       wlanbench safe --bench bench.yaml --dut dut.yaml
     """
     sources = Sources()
-    bench = load_bench(name, sources)
+    bench = load_bench(name, sources, only_instruments=True)
     duts = [load_dut(sources.read(each)) for each in dut_files]
     if not isinstance(bench, Bench):
         click.echo("A SIMULATED bench ends with its run, so nothing is on.")
@@ -55,7 +55,10 @@ def _silence(bench: Bench, duts: list[DutEntry]) -> dict[str, str]:
                 opened.connect_dut(entry.device, entry)
             except (BadInput, InstrumentError, DutError) as error:
                 unreached[f"DUT {entry.serial}"] = str(error)
-        opened.connect_served_duts()
+        try:
+            opened.connect_served_duts()
+        except InstrumentError as error:
+            unreached["the dut"] = str(error)
         still_on = unreached | opened.silence(opened.duts)
         parts = {
             f"the {role}": each for role, each in opened.instruments.items() if role in SOURCES

@@ -67,6 +67,8 @@ def serve(
         {"dialect": dialect} if dialect else {}
     )
     lab_settings = validate(LabSettings, given, InputFile("the options", b"", sources))
+    if write_bench.is_dir():
+        raise BadInput("it is a folder; name the bench file to write", str(write_bench))
     if write_bench.is_file() and write_bench.stat().st_size and not _is_ours(write_bench):
         raise BadInput(
             "it exists, and was not written by this command; name another", str(write_bench)

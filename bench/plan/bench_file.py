@@ -119,9 +119,14 @@ def bench_from(tree: Any, file: InputFile) -> Bench | LabSettings:
     return Bench(validate(BenchSpec, tree, file), file, tree)
 
 
-def load_bench(name: str, sources: Sources) -> Bench | LabSettings:
-    """What `--bench` names."""
+def load_bench(name: str, sources: Sources, only_instruments: bool = False) -> Bench | LabSettings:
+    """What `--bench` names. A slip in its paths need not keep its sources from being turned off."""
     if folded(name) == SIMULATED:
         return LabSettings()
     file = sources.read(name)
-    return bench_from(read_tree(file), file)
+    tree = read_tree(file)
+    if only_instruments and isinstance(tree, dict):
+        tree = {
+            key: each for key, each in tree.items() if folded(key) in ("instruments", SIMULATED)
+        }
+    return bench_from(tree, file)

@@ -45,6 +45,9 @@ class PlanSpec(FileModel):
     step_timeout_s: PositiveFloat | None = Field(
         None, description="By default 10 minutes plus 5 times the step's expected time"
     )
+    outage_s: float = Field(
+        30.0, ge=0, description="How long to wait for an instrument that is gone, before stopping"
+    )
 
     @field_validator("sweep")
     @classmethod

@@ -94,7 +94,8 @@ def unpassed_in(folder: Path, plan: Plan) -> Selection:
         raise BadInput(
             f"its step {lost.number} ({lost.test} on {lost.channel}, DUT {lost.dut}) did not pass, "
             "and is not in this plan; name the plan of that run"
-            + f", with --seed {seed} for the same random channels" * at_random,
+            + f", with --seed {seed} for the same random channels"
+            * at_random,
             str(folder),
         )
     return Selection(

@@ -15,6 +15,7 @@ from bench.store.records import PlannedStep
 from instruments.channel import Channel
 from instruments.errors import BadInput
 from procedures.method import Case, Needs
+from procedures.probe.time_taken import linking_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,20 @@ class Tasks:
     def case(self, step: PlannedStep) -> Case[Any]:
         digest = hashlib.sha256(step_label(self.plan.seed, step).encode()).digest()
         return replace(self.of(step).case, seed=int.from_bytes(digest[:4]))
+
+    def takes_over(self, before: PlannedStep | None, step: PlannedStep) -> bool:
+        """Whether a step can use the DUT as the one before leaves it."""
+
+        def setting(each: PlannedStep) -> tuple[object, ...]:
+            return each.dut, each.channel, each.variables, self.of(each).state
+
+        return bool(before and self.of(step).state and setting(before) == setting(step))
+
+    def expected_s(self, before: PlannedStep | None, step: PlannedStep) -> float:
+        task = self.of(step)
+        if task.needs.shares_link and self.takes_over(before, step):
+            return max(task.expected_s - linking_s(task.case.limits), 0.0)
+        return task.expected_s
 
     def _build(self, serial: str, channel: Channel, test: ListedTest) -> Task:
         dut = self.plan.duts[serial]

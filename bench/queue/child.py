@@ -4,6 +4,7 @@ Its order comes on standard input. When that closes, because the worker died or 
 stopped, the run stops as on SIGTERM: the sources go off and the store can be resumed.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -14,7 +15,8 @@ from enum import IntEnum
 from pathlib import Path
 
 from bench.plan.plan_file import load_plan
-from bench.runner.session import Conduct, Ending, resume_run, start_run
+from bench.runner.resuming import resume_run
+from bench.runner.session import Conduct, Ending, start_run
 from bench.store.database import FILE_NAME
 from instruments.errors import BadInput, Busy
 from instruments.files.sources import Sources
@@ -64,4 +66,6 @@ def main() -> Exit:
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    status = main()
+    gc.freeze()  # spares a last collection of everything
+    sys.exit(status)

@@ -1,7 +1,7 @@
 """One step: measured, torn down, and measured again where the bench was at fault."""
 
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from bench.assembly import OpenBench
@@ -10,6 +10,7 @@ from bench.plan.steps import Tasks, step_label
 from bench.store.records import PlannedStep
 from bench.store.writer import RunWriter, StepJournal
 from instruments.errors import BadInput, DutError, InstrumentError
+from instruments.visa.link import Silence
 from procedures.results import (
     CannotTell,
     Doubt,
@@ -26,12 +27,24 @@ from procedures.rig import Rig
 _FAILURES_KEY = "runner/failures"
 
 
+class _SourceStuck(InstrumentError):
+    """A source cannot be turned off, so nothing can be measured."""
+
+
+def _is_an_outage(error: BaseException | None) -> bool:
+    """Whether an instrument is gone altogether, and did not merely spoil an exchange."""
+    if isinstance(error, Silence):
+        return error.is_telling
+    return isinstance(error, _SourceStuck) or (error is not None and _is_an_outage(error.__cause__))
+
+
 @dataclass
 class Attempt:
     findings: list[Finding] = field(default_factory=list)
     error: str | None = None
     worth_repeating: bool = False
     dut_at_fault: bool = False
+    outage: bool = False
 
 
 @dataclass(frozen=True)
@@ -39,6 +52,7 @@ class StepResult:
     outcome: Outcome
     attempts: int
     dut_at_fault: bool
+    outage: bool
 
 
 class StepRunner:
@@ -51,9 +65,10 @@ class StepRunner:
         self._writer = writer
         self._interrupts = interrupts
         self.still_on: dict[str, str] = {}  # what the last teardown could not turn off
+        self.stuck_duts: dict[str, str] = {}  # by serial: those that no teardown has stopped
         self._left_on: PlannedStep | None = None  # the step whose DUT was left as it was
 
-    def run(self, step: PlannedStep, rig: Rig) -> StepResult:
+    def run(self, step: PlannedStep, rig: Rig, await_bench: Callable[[], None]) -> StepResult:
         journal = StepJournal(self._writer, step.number)
         count, attempt = 1, self._attempt(step, rig, journal)
         while attempt.worth_repeating and count <= self._spec.retries:
@@ -61,14 +76,18 @@ class StepRunner:
             self._writer.note(step.number, "attempt", text, attempt.findings)
             if attempt.dut_at_fault:
                 self._power_cycle(step, rig)
+            elif attempt.outage:
+                await_bench()
             count, attempt = count + 1, self._attempt(step, rig, journal)
+        if attempt.error:  # perhaps the stop's own doing, so the step is left to a resume
+            self._interrupts.check()
         outcome = self._conclude(step, attempt.findings, attempt.error)
         if outcome.verdict is not Verdict.FAIL and (
             failed := journal.recall_findings(_FAILURES_KEY)
         ):
             stands = Note("An earlier attempt, cut short, found this failure. A FAIL stands.")
             outcome = self._conclude(step, [*failed, stands, *attempt.findings], attempt.error)
-        return StepResult(outcome, count, attempt.dut_at_fault)
+        return StepResult(outcome, count, attempt.dut_at_fault, attempt.outage)
 
     def _conclude(
         self, step: PlannedStep, findings: Sequence[Finding], error: str | None = None
@@ -80,7 +99,7 @@ class StepRunner:
 
     def _attempt(self, step: PlannedStep, rig: Rig, journal: StepJournal) -> Attempt:
         attempt = Attempt()
-        takes_over = self._can_take_over(step)
+        takes_over = self._tasks.takes_over(self._left_on, step)
         if not takes_over:
             self.release_dut()
         rig.linked = step.channel if takes_over else None
@@ -97,6 +116,7 @@ class StepRunner:
         except (InstrumentError, DutError) as error:
             attempt.error, attempt.worth_repeating = str(error), True
             attempt.dut_at_fault = isinstance(error, DutError)
+            attempt.outage = not attempt.dut_at_fault and _is_an_outage(error)
         except Overdue:
             attempt.error = f"the step was given up after {limit_s:.0f} s (step_timeout_s)"
         except Exception as error:  # a bug in one method must not cost the night's other steps
@@ -105,12 +125,6 @@ class StepRunner:
         finally:
             self._tear_down(step, leave_on=passed and bool(self._tasks.of(step).state))
         return attempt
-
-    def _can_take_over(self, step: PlannedStep) -> bool:
-        def setting(each: PlannedStep) -> tuple[object, ...]:
-            return each.dut, each.channel, each.variables, self._tasks.of(each).state
-
-        return self._left_on is not None and setting(self._left_on) == setting(step)
 
     def release_dut(self) -> None:
         """Stop a DUT that was left on for a step that does not come."""
@@ -143,19 +157,26 @@ class StepRunner:
         """A source left on would be measured as the DUT."""
         self._tear_down(step, leave_on=False)
         for name, cause in self.still_on.items():
-            kind = DutError if name.startswith("DUT") else InstrumentError
+            kind = DutError if name.startswith("DUT") else _SourceStuck
             raise kind(f"{name} could not be turned off: {cause}")
 
     def _tear_down(self, step: PlannedStep, *, leave_on: bool) -> None:
         self._left_on = step if leave_on else None
-        opened = self._opened
-        if self._interrupts.cause:  # a stop must not wait for an answer; a warning is given instead
-            opened.operator.present = False
-        self.still_on = (
-            opened.silence(spare="companion") if leave_on else opened.silence([step.dut])
-        )
+        if leave_on:
+            self.silence([], spare="companion")
+        else:
+            self.silence([step.dut])
         for name, cause in self.still_on.items():
             self._writer.note(step.number, "teardown", f"{name} could not be turned off: {cause}")
+
+    def silence(self, serials: Sequence[str], spare: str = "") -> None:
+        if self._interrupts.cause:  # a stop must not wait for an answer; a warning is given instead
+            self._opened.operator.present = False
+        self.still_on = self._opened.silence(serials, spare=spare)
+        for serial in serials:
+            self.stuck_duts.pop(serial, None)
+            if cause := self.still_on.get(f"DUT {serial}"):
+                self.stuck_duts[serial] = cause
 
     def _power_cycle(self, step: PlannedStep, rig: Rig) -> None:
         if "power-cycle" not in rig.dut.abilities:

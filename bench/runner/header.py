@@ -1,8 +1,7 @@
-"""What a run records about its bench, and what a resume holds the bench to."""
+"""What a run records about its bench."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date
 from importlib.metadata import version
 
@@ -12,7 +11,6 @@ from bench.assembly.readiness import Schedule
 from bench.plan.plan_file import Plan
 from bench.store.records import Equipment, PathRecord, RunHeader
 from bench.store.writer import now
-from instruments.errors import BadInput
 
 
 def describe(schedule: Schedule, opened: OpenBench) -> RunHeader:
@@ -21,6 +19,7 @@ def describe(schedule: Schedule, opened: OpenBench) -> RunHeader:
     warnings = [each.statement for each in schedule.selections]
     warnings += _expired(equipment, paths, opened)
     warnings += _unused_variables(schedule)
+    warnings += _unmatched_paths(schedule)
     return RunHeader(
         name=plan.name,
         rules=plan.rules.name,
@@ -102,26 +101,9 @@ def _unused_variables(schedule: Schedule) -> Iterator[str]:
                 yield f"No command of DUT {serial} uses '{name}', so its values only repeat steps."
 
 
-def continued(stored: RunHeader, found: RunHeader, allow_changes: bool) -> RunHeader:
-    """The header of a resumed run, which states whatever is no longer as it was."""
-    last = {each.role: each.identity for each in stored.equipment}
-    changed = [each for each in found.equipment if last.get(each.role) != each.identity]
-    changes = [
-        f"the {each.role} was {last.get(each.role, 'absent')} and is now {each.identity}"
-        for each in changed
-    ]
-    if changes and not allow_changes:
-        raise BadInput(
-            f"{'; '.join(changes)}. Put it back, or resume with --allow-changes, "
-            "which the report will state"
-        )
-    if found.version != stored.version:
-        changes.append(f"wlanbench was {stored.version} and is now {found.version}")
-    warnings = [*stored.warnings, *found.warnings]
-    warnings += (f"On resuming on {found.started_at[:10]}, {change}." for change in changes)
-    return replace(
-        stored,
-        simulated=stored.simulated or found.simulated,
-        equipment=(*stored.equipment, *changed),
-        warnings=tuple(dict.fromkeys(warnings)),
-    )
+def _unmatched_paths(schedule: Schedule) -> Iterator[str]:
+    """A mistyped serial would leave its DUT with the wrong losses."""
+    listed, serials = schedule.bench.spec.paths_by_dut.keys(), schedule.plan.duts.keys()
+    if unused := ", ".join(sorted(listed - serials)[:5]):
+        for serial in sorted(serials - listed):
+            yield f"DUT {serial} takes the common paths: 'paths_by_dut' names {unused}, and not it."

@@ -1,5 +1,6 @@
 """The stored steps that are still to do, in order."""
 
+import time
 from collections import Counter
 from contextlib import suppress
 from functools import lru_cache
@@ -9,7 +10,7 @@ from bench.assembly import OpenBench
 from bench.assembly.interrupts import Interrupts, Stopped
 from bench.assembly.open_bench import warn_still_on
 from bench.plan.steps import Tasks
-from bench.runner.attempts import StepRunner
+from bench.runner.attempts import StepResult, StepRunner
 from bench.store.records import PlannedStep, StepRecord
 from bench.store.writer import RunWriter, StoreFull, now
 from instruments import roles
@@ -17,7 +18,8 @@ from instruments.errors import InstrumentError
 from procedures.results import Outcome, Verdict
 
 _SET_UP_TRIES = 5
-_DUT_FAULTS_IN_A_ROW = 3
+_LOST_IN_A_ROW = 3  # steps, before a DUT is skipped or the bench is given up
+_OUTAGE_POLL_S = 1.0
 
 
 class Listener(Protocol):
@@ -45,6 +47,8 @@ class StepLoop:
         self._dut_faults = Counter[str]()
         self._dead: dict[str, str] = {}
         self._current: int | None = None
+        self._before: PlannedStep | None = None
+        self._outages = 0
         self._time_s = 0.0
 
     def run(self, stop_on_fail: bool) -> str | None:
@@ -55,13 +59,13 @@ class StepLoop:
             for step in self._writer.pending():
                 self._interrupts.check()
                 if self._take(step) is Verdict.FAIL and stop_on_fail:
-                    self._interrupts.cause = f"step {step.number} failed (--stop-on-fail)"
+                    self._interrupts.stop(f"step {step.number} failed (--stop-on-fail)")
             reason = "; ".join(self._dead.values()) or None
         except (Stopped, StoreFull) as stop:
             reason = str(stop)
         finally:
             self._runner.release_dut()
-            warn_still_on({k: v for k, v in self._runner.still_on.items() if k.startswith("DUT")})
+            warn_still_on({f"DUT {serial}": why for serial, why in self._runner.stuck_duts.items()})
         with suppress(StoreFull):
             if reason:
                 self._writer.note(self._current, "stop", reason)
@@ -85,8 +89,23 @@ class StepLoop:
                     raise Stopped(f"the bench could not be set up: {error}") from error
         self._writer.set_state("running", set_up_s=self._elapsed_s())
 
+    def _await_bench(self) -> None:
+        """An instrument that comes back has been restarted, so it is set up again.
+
+        One that stays away stops the run, or it would turn every other step into an ERROR.
+        """
+        deadline = time.monotonic() + self._tasks.plan.spec.outage_s
+        with self._interrupts.allowed():
+            while True:
+                try:
+                    return self._align_and_zero()
+                except InstrumentError as error:
+                    if time.monotonic() >= deadline:
+                        raise Stopped(f"the bench was lost: {error}") from error
+                time.sleep(_OUTAGE_POLL_S)
+
     def _align_and_zero(self) -> None:
-        self._runner.still_on = self._opened.silence(self._opened.duts)
+        self._runner.silence([each for each in self._opened.duts if each not in self._dead])
         for name, cause in self._runner.still_on.items():
             if not name.startswith("DUT"):  # a dead DUT costs only its own steps
                 raise InstrumentError(f"{name} could not be turned off: {cause}")
@@ -100,7 +119,8 @@ class StepLoop:
     def _take(self, step: PlannedStep) -> Verdict:
         task = self._tasks.of(step)
         self._current = step.number
-        self._listener.step_started(step, task.expected_s)
+        self._listener.step_started(step, self._tasks.expected_s(self._before, step))
+        self._before = self._before if task.exemption else step
         attempts, started_at, seconds = 0, None, 0.0
         if task.exemption:
             outcome = Outcome(Verdict.NOT_APPLICABLE, task.exemption)
@@ -108,9 +128,10 @@ class StepLoop:
             outcome = Outcome(Verdict.NOT_RUN, self._dead[step.dut])
         else:
             started_at = now()
-            result = self._runner.run(step, self._rig(step.dut))
+            result = self._runner.run(step, self._rig(step.dut), self._await_bench)
             outcome, attempts, seconds = result.outcome, result.attempts, self._elapsed_s()
             self._watch_dut(step, result.dut_at_fault)
+            self._watch_bench(result)
         self._writer.finish_step(step.number, outcome, attempts, started_at, seconds)
         self._current = None
         self._listener.step_ended(
@@ -127,11 +148,17 @@ class StepLoop:
         """One that refuses a command may still do the others. One that cannot even stop is dead."""
         self._dut_faults[step.dut] = self._dut_faults[step.dut] + 1 if at_fault else 0
         cannot_stop = f"DUT {step.dut}" in self._runner.still_on
-        if at_fault and (cannot_stop or self._dut_faults[step.dut] >= _DUT_FAULTS_IN_A_ROW):
+        if at_fault and (cannot_stop or self._dut_faults[step.dut] >= _LOST_IN_A_ROW):
             self._dead[step.dut] = (
                 f"DUT {step.dut} was skipped: it stopped answering at step {step.number}"
             )
             self._writer.note(step.number, "skip", self._dead[step.dut])
+
+    def _watch_bench(self, result: StepResult) -> None:
+        """For what setting up does not reach, such as the switch."""
+        self._outages = self._outages + 1 if result.outage else 0
+        if self._outages >= _LOST_IN_A_ROW:
+            self._interrupts.stop(f"the bench was lost: {result.outcome.reason}")
 
     def _elapsed_s(self) -> float:
         """Bench time since the last call. What a lost clock hides falls to the next step."""

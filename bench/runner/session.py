@@ -1,24 +1,21 @@
-"""Starting and resuming a run: from files to a folder of results."""
+"""Starting a run: from files to a folder of results."""
 
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
-from dataclasses import dataclass, field, replace
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from bench.assembly import OpenBench, open_bench
 from bench.assembly.interrupts import Interrupts
-from bench.assembly.readiness import Schedule, Survey, require_operator
-from bench.assembly.simulated import served
-from bench.plan.bench_file import Bench, load_bench
-from bench.plan.plan_file import Plan, load_plan
+from bench.assembly.readiness import Survey
+from bench.plan.plan_file import Plan
 from bench.plan.selection import Selection
-from bench.report.outputs import LiveReport, write_outputs
+from bench.report.outputs import REPORT_NAME, RESULTS_NAME, LiveReport, write_outputs
 from bench.runner import header
 from bench.runner.loop import StepLoop
-from bench.store.reader import read_run
+from bench.runner.ready import Ready, make_ready
 from bench.store.records import Invocation, PlannedStep, RunHeader, StepRecord
 from bench.store.writer import (
     RunWriter,
@@ -27,10 +24,7 @@ from bench.store.writer import (
     hold_folder,
     refuse_existing_run,
 )
-from instruments.console import ConsoleOperator
 from instruments.errors import BadInput
-from instruments.files.sources import Sources
-from procedures.results import Verdict
 
 
 class Progress:
@@ -70,48 +64,6 @@ class Ending:
     signalled: bool = False
 
 
-@dataclass(frozen=True)
-class Ready:
-    """A bench that is open, and that can run the steps."""
-
-    schedule: Schedule
-    opened: OpenBench
-    interrupts: Interrupts
-    survey: Survey
-
-
-@contextmanager
-def make_ready(
-    plan: Plan,
-    purpose: str,
-    *,
-    selections: Sequence[Selection] = (),
-    attended: bool | None = None,
-    resuming: Path | None = None,
-) -> Iterator[Ready]:
-    """Check the files, open the bench, and check again with it. Nothing is transmitted."""
-    duts = list(plan.duts.values())
-    with Interrupts().installed() as interrupts, served(plan.bench, duts, plan.seed) as bench:
-        schedule = Schedule(plan, bench, selections)
-
-        def steps() -> Iterator[PlannedStep]:
-            return _pending(resuming) if resuming else schedule.steps()
-
-        with interrupts.allowed():
-            bench.require_enclosure()
-            if not schedule.survey(steps()).steps and not resuming:
-                raise BadInput("no step of the plan matches the selection", plan.file.name)
-        with open_bench(bench, duts, ConsoleOperator(attended), interrupts, purpose) as opened:
-            with interrupts.allowed():
-                survey = schedule.survey(steps(), opened)
-            yield Ready(schedule, opened, interrupts, survey)
-
-
-def _pending(folder: Path) -> Iterator[PlannedStep]:
-    with read_run(folder) as run:
-        yield from (each.planned for each in run.steps() if each.verdict is Verdict.NOT_RUN)
-
-
 def start_run(
     plan: Plan,
     out: Path | None,
@@ -121,79 +73,45 @@ def start_run(
     if out:
         refuse_existing_run(out)
     purpose = f"running '{plan.name}'" + (f" into {out.resolve()}" if out else "")
-    with make_ready(plan, purpose, selections=selections, attended=conduct.attended) as ready:
-        require_operator(ready.survey, ready.opened.operator.present)
-        run = header.describe(ready.schedule, ready.opened)
-        if conduct.simulated_only and not run.simulated:
-            raise BadInput("the plan asks for a simulated bench, and this one is real")
-        folder = out or _new_folder(plan.name)
-        with hold_folder(folder):
-            sources = plan.file.sources
-            invocation = Invocation(plan.file.name, plan.bench_override, str(sources.base))
-            create_store(folder, run, invocation, sources.files, ready.schedule.steps())
-            ending = _carry_out(ready, run, folder, conduct)
-    write_outputs(folder, html=conduct.html)
-    return ending
+    with Interrupts().installed() as interrupts:
+        with make_ready(
+            plan, purpose, interrupts, selections=selections, attended=conduct.attended
+        ) as ready:
+            ready.require_operator()
+            run = header.describe(ready.schedule, ready.opened)
+            if conduct.simulated_only and not run.simulated:
+                raise BadInput("the plan asks for a simulated bench, and this one is real")
+            folder = out or _new_folder(plan.name)
+            with hold_folder(folder):
+                sources = plan.file.sources
+                invocation = Invocation(plan.file.name, plan.bench_override, str(sources.base))
+                with interrupts.allowed():
+                    create_store(folder, run, invocation, sources.files, ready.schedule.steps())
+                stop_reason = take_steps(ready, run, folder, conduct)
+        write_outputs(folder, html=conduct.html)
+        return Ending(folder, stop_reason, interrupts.signalled)
 
 
-def resume_run(
-    folder: Path, conduct: Conduct, bench: str | None = None, allow_changes: bool = False
-) -> Ending:
-    """`bench` gives new addresses only: the paths and calibration stay the stored ones."""
-    with read_run(folder) as stored:
-        run, invocation, files = stored.header, stored.invocation, stored.input_files()
-    with hold_folder(folder):
-        ending = Ending(folder, None)
-        if any(True for _ in _pending(folder)):
-            sources = Sources(files, Path(invocation.folder))
-            plan = load_plan(sources.read(invocation.plan), invocation.bench, run.seed)
-            plan = _readdressed(plan, bench) if bench else plan
-            purpose = f"resuming {folder.resolve()}"
-            with make_ready(plan, purpose, attended=conduct.attended, resuming=folder) as ready:
-                require_operator(ready.survey, ready.opened.operator.present)
-                found = header.describe(ready.schedule, ready.opened)
-                run = header.continued(run, found, allow_changes)
-                ending = _carry_out(ready, run, folder, conduct, resumed=True)
-        else:
-            _close_finished(folder)
-    write_outputs(folder, html=conduct.html)
-    return ending
-
-
-def _close_finished(folder: Path) -> None:
-    """For a run that was killed between its last step and its end."""
-    with read_run(folder) as stored:
-        finished = stored.status.state == "finished"
-    if not finished:
-        with closing(RunWriter(folder)) as writer:
-            writer.set_state("finished")
-
-
-def _readdressed(plan: Plan, name: str) -> Plan:
-    moved = load_bench(name, Sources())
-    if not isinstance(plan.bench, Bench) or not isinstance(moved, Bench):
-        raise BadInput("--bench gives new addresses for a run that was started on a bench file")
-    spec = plan.bench.spec.model_copy(update={"instruments": moved.spec.instruments})
-    return replace(plan, bench=Bench(spec, moved.file, moved.tree))
-
-
-def _carry_out(
+def take_steps(
     ready: Ready, run: RunHeader, folder: Path, conduct: Conduct, resumed: bool = False
-) -> Ending:
+) -> str | None:
+    """Return why the run is left unfinished, or None where it is whole."""
     opened, interrupts, progress = ready.opened, ready.interrupts, conduct.progress
 
     @contextmanager
     def pause() -> Iterator[None]:
-        with interrupts.untimed(), progress.paused():
+        with progress.paused(), interrupts.asking():
             yield
 
     opened.operator.pause = pause
+    opened.operator.on_leaving = lambda: interrupts.stop("the operator's input was closed")
     opened.log.attach(folder)
-    # After a stop, no one knows what is plugged in.
-    if len(ready.survey.hook_ups) == 1 and not (resumed and opened.operator.present):
-        opened.cabling.assume(*ready.survey.hook_ups)
     if conduct.until:
         interrupts.stop_at(conduct.until.timestamp(), f"it reached --until {conduct.until:%H:%M}")
+    # Should this be killed, no earlier verdict may lie there as if it were its own.
+    for name in (RESULTS_NAME, "junit.xml", REPORT_NAME):
+        with suppress(OSError):
+            (folder / name).unlink()
     with (
         closing(RunWriter(folder)) as writer,
         progress.showing(run, folder, ready.survey),
@@ -204,9 +122,9 @@ def _carry_out(
                 writer.note(None, "resume", f"resumed with {ready.survey.steps} steps to go")
                 writer.amend_header(run)
         except StoreFull as full:
-            return Ending(folder, str(full))
+            return str(full)
         loop = StepLoop(ready.schedule.tasks, opened, writer, interrupts, progress)
-        return Ending(folder, loop.run(conduct.stop_on_fail), interrupts.signalled)
+        return loop.run(conduct.stop_on_fail)
 
 
 def _new_folder(plan_name: str) -> Path:

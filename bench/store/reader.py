@@ -16,6 +16,8 @@ from bench.store.records import Event, InputRecord, Invocation, RunStatus, StepR
 from procedures.method import Trial
 from procedures.results import Figure, Verdict, worst
 
+_ENDED_UNSEEN = "it ended without warning: it was killed, the power was cut or the disk was full"
+
 
 @contextmanager
 def read_run(folder: Path) -> Iterator["RunReader"]:
@@ -45,7 +47,7 @@ class RunReader:
         counts = {Verdict(verdict): count for verdict, count, _ in rows}
         state, reason = progress["state"], progress["stop_reason"]
         if state == "running" and not self._is_held():
-            state, reason = "stopped", "it ended without warning: killed, or the power was cut"
+            state, reason = "stopped", _ENDED_UNSEEN
         bench_time_s = progress["set_up_s"] + sum(seconds for _, _, seconds in rows)
         return RunStatus(state, worst(counts), counts, bench_time_s, progress["ended_at"], reason)
 

@@ -67,7 +67,9 @@ def create_store(
     progress = {"state": "running", "stop_reason": None, "ended_at": None, "set_up_s": 0.0}
     run = {"header": header, "invocation": invocation, "progress": progress}
     try:
-        draft.unlink(missing_ok=True)
+        # The log of a store that was deleted would be played into this one.
+        for ending in (".new", "-wal", "-shm"):
+            (folder / f"{database.FILE_NAME}{ending}").unlink(missing_ok=True)
         with closing(sqlite3.connect(draft)) as connection, connection:
             connection.execute("PRAGMA journal_mode = OFF")
             connection.execute("PRAGMA cache_size = -512")
@@ -81,9 +83,10 @@ def create_store(
             )
         draft.rename(folder / database.FILE_NAME)
     except (OSError, sqlite3.OperationalError) as error:
+        raise BadInput(f"the run cannot be stored there: {error}", str(folder)) from error
+    finally:
         with suppress(OSError):
             draft.unlink()
-        raise BadInput(f"the run cannot be stored there: {error}", str(folder)) from error
 
 
 class RunWriter:

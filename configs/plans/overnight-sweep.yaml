@@ -5,6 +5,7 @@ bench: simulated
 duts:
   - &unit {model: AP-1, serial: "0001", ports: 2, tpc: true, rated_mw_per_mhz: {20: 8, 80: 2}}
   - {<<: *unit, serial: "0002"}
+outage_s: 900    # long enough for an instrument to restart
 channels:
   - {band: W52, width_mhz: 20, pick: all}
   - {band: W56, width_mhz: 80, pick: all}

@@ -1,6 +1,5 @@
 """Every file that a run reads passes through here, so that it can be stored and read again."""
 
-import os
 import posixpath
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -11,6 +10,13 @@ from instruments.errors import BadInput
 
 MAX_FILE_BYTES = 64 * 2**20
 _SHIPPED = "wlanbench:"
+
+
+def _from_home(name: str) -> Path:
+    try:
+        return Path(name).expanduser()
+    except RuntimeError:  # no such user, so the name merely starts with a tilde
+        return Path(name)
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,7 @@ class InputFile:
 
     def locate(self, written: str) -> Path:
         """Where a file that this one names lies on disk. For what must never be stored: a key."""
-        return self.sources.base / os.path.expanduser(self._join(written))
+        return self.sources.base / _from_home(self._join(written))
 
     def _join(self, written: str) -> str:
         written = written.replace("\\", "/")
@@ -59,7 +65,7 @@ class Sources:
         if name.startswith(_SHIPPED):
             path = Path(str(resources.files("configs"))) / name.removeprefix(_SHIPPED)
         else:
-            path = self.base / os.path.expanduser(name)
+            path = self.base / _from_home(name)
         try:
             if path.is_dir():
                 raise BadInput("it is a folder, and a file is needed", name)

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from instruments.errors import BadInput
 from procedures.method import Needs
 from tests.bench.scripted import GOOD, lab_for, standing_in
 from tests.support import invoke, make_plan, write_yaml
@@ -55,7 +56,11 @@ def test_too_much_power_for_an_sdr_is_refused_with_the_pad_that_is_needed(on_ben
         (lambda bench: bench["instruments"].pop("analyser"), "needs the role 'analyser'"),
         (
             lambda bench: bench["instruments"].pop("switch"),
-            "unattended, but needs an operator: Connect port 1",
+            "unattended, but needs an operator: (1) Connect port 1",
+        ),
+        (
+            lambda bench: bench["instruments"]["attenuator"].update(max_input_dbm=-40),
+            "into the step attenuator",
         ),
         (lambda bench: bench["instruments"].pop("dut"), "Set DUT 0001 by hand"),
         (
@@ -85,6 +90,33 @@ def test_check_lists_what_it_found_and_sends_nothing(on_bench):
         "2 steps, expected time",
     ):
         assert words in result.stdout
+
+
+def test_check_points_out_what_it_takes_on_trust(on_bench):
+    def edit(bench):
+        del bench["instruments"]["switch"]
+        bench["paths_by_dut"] = {"001": {"analyser": {"loss_db": 25}}}
+
+    shown = on_bench("check", make_plan(["obw"]), edit).stdout
+    assert "Taken as done already: Connect port 1" in shown
+    assert "DUT 0001 takes the common paths: 'paths_by_dut' names 001" in shown
+
+
+def test_an_analyser_that_does_not_reach_the_channel_is_refused(run):
+    with pytest.raises(BadInput, match="ends at 3000 MHz"):
+        run(make_plan(["obw"], lab={"analyser_max_ghz": 3}))
+
+
+def test_a_radiated_dut_is_no_threat_to_the_counter(on_bench):
+    dut = {"radiated": True, "rated_mw_per_mhz": 10, "antenna_gain_dbi": 12}
+    checked = on_bench("check", make_plan(["power"], centre=2432, dut=dut), lambda bench: None)
+    assert checked.exit_code == 0, checked.stderr
+
+
+def test_a_shared_link_is_expected_to_cost_one_channel_check(on_bench):
+    plan = make_plan(["burst", "tpc", "id-code"])
+    shown = on_bench("check", plan, lambda bench: None).stdout
+    assert 60 < float(re.search(r"expected time about (\S+) s", shown)[1]) < 90
 
 
 def test_a_run_aligns_and_zeroes_first_and_keeps_its_traffic(run):

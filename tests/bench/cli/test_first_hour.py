@@ -66,6 +66,28 @@ def test_help_has_an_example(command):
     assert f"wlanbench {command}" in shown.stdout.partition("Example")[2]
 
 
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["analyze"], "did you mean 'analyse'"),
+        (["init", "x" * 300], "too long"),
+        (["run", "plan.yaml", "--out", "x" * 300], "too long"),
+        (["run", "plan.yaml", "--bench", ""], "name is empty"),
+        (["sim", "serve", "--dut", "dut.yaml", "--write-bench", "."], "it is a folder"),
+    ],
+)
+def test_a_slip_on_the_command_line(lab, monkeypatch, arguments, words):
+    monkeypatch.chdir(lab)
+    refused = invoke(*arguments)
+    assert (refused.exit_code, words in refused.stderr) == (2, True)
+
+
+def test_a_crash_is_not_taken_for_a_failed_dut():
+    code = "import bench.cli.main as program; program.cli = lambda **_: 1 / 0; program.main()"
+    crashed = subprocess.run([sys.executable, "-c", code], capture_output=True, check=False)
+    assert (crashed.returncode, b"ZeroDivisionError" in crashed.stderr) == (3, True)
+
+
 def test_help_and_the_api_import_nothing_heavy():
     heavy = "{'numpy', 'pydantic', 'rich'} & set(sys.modules)"
     code = f"import sys, wlanbench, bench.cli.main; sys.exit(bool({heavy}))"
@@ -99,6 +121,8 @@ def test_a_served_lab_is_a_bench_like_any_other(run, tmp_path):
     assert results["steps"][0]["measurements"][0]["value"] == pytest.approx(-7, abs=0.2)
     assert server.returncode == 0
     gone = {"generator": yaml.safe_load(bench.read_text())["instruments"]["generator"]}
-    unreached = invoke("safe", "--bench", write_yaml(tmp_path / "gone.yaml", {"instruments": gone}))
+    gone["generator"]["timeout_s"] = 0.1
+    broken = {"instruments": gone, "paths": {"analyser": {"loss_db": "mislaid.s2p"}}}
+    unreached = invoke("safe", "--bench", write_yaml(tmp_path / "gone.yaml", broken))
     assert (unreached.exit_code, "may still be on" in unreached.stderr) == (3, True)
     assert invoke("sim", "serve", "--dut", dut, "--write-bench", dut).exit_code == 2

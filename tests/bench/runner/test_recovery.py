@@ -191,6 +191,8 @@ def test_stop_on_fail_then_the_failed_steps_again(tmp_path):
     again = wlanbench.read_results(second)
     assert [step["variables"] for step in again["steps"]] == [{"n": 1}]
     assert "verdicts stand" in again["warnings"][0]
+    refused = invoke("run", write_yaml(plan, sweep_of(1)), "--failed-in", first)
+    assert (refused.exit_code, "its step 2 (obw" in refused.stderr) == (2, True)
 
 
 def test_until_cuts_a_step_short(tmp_path):
@@ -198,7 +200,7 @@ def test_until_cuts_a_step_short(tmp_path):
         time.sleep(60)
         yield GOOD
 
-    until = (datetime.now() + timedelta(seconds=2.5)).strftime("%H:%M:%S")
+    until = (datetime.now() + timedelta(seconds=1)).isoformat()
     with standing_in(measure):
         plan = write_yaml(tmp_path / "p.yaml", sweep_of(1))
         result = invoke("run", plan, "--out", tmp_path / "r", "--until", until)
@@ -214,5 +216,5 @@ def test_only_changes_no_value_and_is_stated(run, tmp_path):
     part = wlanbench.read_results(out)
     assert [step["measurements"] for step in part["steps"]] == [whole["steps"][3]["measurements"]]
     assert part["warnings"] == ["Only part of the plan was run: obw and band=w56."]
-    for wrong in ("power", "centre=1", "mcs=1"):
+    for wrong in ("power", "centre=1", "mcs=1", "centre=5260,5300", "dut=0001,1", ""):
         assert invoke("run", plan, "--out", tmp_path / "no", "--only", wrong).exit_code == 2

@@ -49,6 +49,23 @@ def test_another_instrument_is_refused_unless_told(run, tmp_path):
     assert any("is now Rohde" in each for each in wlanbench.read_results(folder)["warnings"])
 
 
+@pytest.mark.parametrize(
+    ("edit", "words"),
+    [
+        (lambda bench: bench["instruments"].pop("counter"), "counter is no longer on the bench"),
+        (lambda bench: bench["instruments"]["switch"].update(settle_s=1), "another 'settle_s'"),
+        (lambda bench: bench["paths"].update(analyser={"loss_db": 20}), "path has another loss"),
+    ],
+)
+def test_a_bench_file_for_a_resume_may_differ_only_in_its_addresses(run, tmp_path, edit, words):
+    plan = make_plan(["obw"])
+    with acting_out([Stopped("Ctrl-C")]), lab_for(plan) as lab:
+        folder = run(plan | {"bench": (bench := lab.bench())})["folder"]
+        edit(bench)
+        refused = invoke("resume", folder, "--bench", write_yaml(tmp_path / "moved.yaml", bench))
+    assert (refused.exit_code, words in refused.stderr) == (2, True)
+
+
 @pytest.mark.parametrize(("fault_rate", "steps"), [(0.002, 60), (0.2, 2)])
 def test_faults_change_no_value(run, fault_rate, steps):
     def sweep(**lab):

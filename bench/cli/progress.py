@@ -1,0 +1,120 @@
+"""A run's live progress in the terminal, or plain lines where output is a pipe."""
+
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from bench.assembly.cabling import instruction
+from bench.assembly.readiness import Survey
+from bench.cli.terminal import gist, say, step_name, tally, verdict_text
+from bench.report import wording
+from bench.runner.session import Progress
+from bench.store.records import PlannedStep, RunHeader, StepRecord
+from procedures.results import Verdict
+
+# The methods' estimates are corrected by how the bench keeps to them, from about this far in.
+_TRUST_S = 600.0
+
+
+class TerminalProgress(Progress):
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._live: Live | None = None
+        self._counts = Counter[Verdict]()
+        self._survey = Survey()
+        self._simulated = False
+        self._current = "setting up the bench"
+        self._started_s = self._step_started_s = time.monotonic()
+        self._done_expected_s = self._step_expected_s = 0.0
+
+    @contextmanager
+    def showing(self, run: RunHeader, folder: Path, survey: Survey) -> Iterator[None]:
+        self._survey, self._simulated, self._started_s = survey, run.simulated, time.monotonic()
+        title = run.name + " (SIMULATED)" * run.simulated
+        bench_time = wording.duration(survey.expected_s)
+        say(self._console, f"{title}: {step_count(survey)}, about {bench_time} of bench time")
+        say(self._console, f"Run folder: {folder}")
+        show_caveats(self._console, run, survey)
+        self._start_live()
+        try:
+            yield
+        finally:
+            self._stop_live()
+
+    def _start_live(self) -> None:
+        if self._console.is_terminal:
+            self._live = Live(console=self._console, get_renderable=self._status, transient=True)
+            self._live.start()
+
+    def _stop_live(self) -> None:
+        live, self._live = self._live, None
+        with suppress(OSError):
+            if live:
+                live.stop()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        was_live = self._live is not None
+        self._stop_live()
+        try:
+            yield
+        finally:
+            with suppress(OSError):  # the terminal was closed
+                if was_live:
+                    self._start_live()
+
+    def step_started(self, step: PlannedStep, expected_s: float) -> None:
+        self._current, self._step_expected_s = step_name(step), expected_s
+        self._step_started_s = time.monotonic()
+
+    def step_ended(self, record: StepRecord) -> None:
+        self._counts[record.verdict] += 1
+        self._done_expected_s += self._step_expected_s
+        self._step_expected_s, self._step_started_s = 0.0, time.monotonic()
+        count = f"[{self._counts.total()}/{self._survey.steps}] "
+        verdict = verdict_text(wording.verdict_word(record))
+        left = "" if self._live else f" [{self._time_left()}]"
+        line = Text.assemble(
+            count, step_name(record.planned), ": ", verdict, f" {gist(record)}{left}"
+        )
+        say(self._console, line)
+
+    def _time_left(self) -> str:
+        spent_s, done = self._step_started_s - self._started_s, self._counts.total()
+        if self._simulated:  # virtual waits cost nothing, so the methods' estimates say little
+            left_s = (self._survey.steps - done) * spent_s / max(done, 1)
+        else:
+            pace = (spent_s + _TRUST_S) / (self._done_expected_s + _TRUST_S)
+            in_step_s = min(time.monotonic() - self._step_started_s, self._step_expected_s * pace)
+            left_s = (self._survey.expected_s - self._done_expected_s) * pace - in_step_s
+        return f"{wording.duration(max(left_s, 0.0))} left"
+
+    def _status(self) -> RenderableType:
+        done = self._counts.total()
+        row = Table.grid(padding=(0, 2))
+        row.add_row(
+            ProgressBar(self._survey.steps, done, width=24),
+            f"{done}/{self._survey.steps}",
+            self._time_left(),
+            tally(self._counts),
+        )
+        return Group(Text(f"Now: {self._current}", "bold"), row)
+
+
+def step_count(survey: Survey) -> str:
+    return f"{survey.steps} step{'s' * (survey.steps != 1)}"
+
+
+def show_caveats(console: Console, run: RunHeader, survey: Survey) -> None:
+    if survey.assumed:
+        say(console, f"Taken as done already: {instruction(survey.assumed)}")
+    for warning in run.warnings:
+        say(console, Text(wording.printable(f"Warning: {warning}"), "yellow"))

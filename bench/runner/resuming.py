@@ -1,0 +1,122 @@
+"""Going on with a stored run, on the set-up that it began with."""
+
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bench.assembly.interrupts import Interrupts
+from bench.plan.bench_file import Bench, load_bench
+from bench.plan.plan_file import Plan, load_plan
+from bench.report.outputs import write_outputs
+from bench.runner import header
+from bench.runner.ready import make_ready
+from bench.runner.session import Conduct, Ending, take_steps
+from bench.store.reader import read_run
+from bench.store.records import RunHeader
+from bench.store.writer import RunWriter, StoreFull, hold_folder
+from instruments.errors import BadInput
+from instruments.files.sources import InputFile, Sources
+from procedures.results import Verdict
+
+# Of an instrument's keys, those that only say how to reach it.
+_ADDRESSING = {"visa", "soapy", "library", "timeout_s", "max_wait_s", "terminator", "serial"}
+
+
+def resume_run(
+    folder: Path, conduct: Conduct, bench: str | None = None, allow_changes: bool = False
+) -> Ending:
+    """`bench` gives new instruments only: the paths and calibration stay the stored ones."""
+    with read_run(folder):
+        pass  # a folder that is no run gets no lock file
+    with Interrupts().installed() as interrupts:
+        with hold_folder(folder):
+            stop_reason = _go_on(folder, conduct, interrupts, bench, allow_changes)
+        write_outputs(folder, html=conduct.html)
+        return Ending(folder, stop_reason, interrupts.signalled)
+
+
+def _go_on(
+    folder: Path, conduct: Conduct, interrupts: Interrupts, bench: str | None, allow_changes: bool
+) -> str | None:
+    with read_run(folder) as stored:
+        run, invocation, status = stored.header, stored.invocation, stored.status
+        sources = Sources(stored.input_files(), Path(invocation.folder))
+    if Verdict.NOT_RUN not in status.counts:
+        if status.state != "finished":  # it was killed between its last step and its end
+            with closing(RunWriter(folder)) as writer, suppress(StoreFull):
+                writer.set_state("finished")
+        return None
+    began = load_plan(sources.read(invocation.plan), invocation.bench, run.seed)
+    plan, edits = (began, []) if bench is None else _readdressed(began, bench)
+    purpose = f"resuming {folder.resolve()}"
+    with make_ready(plan, purpose, interrupts, attended=conduct.attended, resuming=folder) as ready:
+        ready.require_operator()
+        run = _continued(run, header.describe(ready.schedule, ready.opened), edits, allow_changes)
+        return take_steps(ready, run, folder, conduct, resumed=True)
+
+
+def _readdressed(plan: Plan, name: str) -> tuple[Plan, list[str]]:
+    """The plan on that file's instruments, and what differs there besides their addresses."""
+    stored, moved = plan.bench, load_bench(name, Sources())
+    if not isinstance(stored, Bench) or not isinstance(moved, Bench):
+        raise BadInput("--bench gives new addresses for a run that was started on a bench file")
+    spec = stored.spec.model_copy(update={"instruments": moved.spec.instruments})
+    edits = [*_edited_instruments(stored, moved), *_edited_paths(plan, stored, moved)]
+    return replace(plan, bench=Bench(spec, moved.file, moved.tree)), list(dict.fromkeys(edits))
+
+
+def _edited_instruments(stored: Bench, moved: Bench) -> Iterator[str]:
+    def content(value: Any) -> Any:
+        return value.data if isinstance(value, InputFile) else value
+
+    listed = moved.spec.instruments.listed()
+    for role, spec in stored.spec.instruments.listed().items():
+        if role not in listed:
+            yield f"the {role} is no longer on the bench"
+            continue
+        for key, value in spec:
+            if key not in _ADDRESSING and content(value) != content(
+                getattr(listed[role], key, None)
+            ):
+                yield f"the {role} has another '{key}'"
+
+
+def _edited_paths(plan: Plan, stored: Bench, moved: Bench) -> Iterator[str]:
+    """New losses mean new cables, which the stored ones would measure wrongly."""
+    for dut in plan.duts.values():
+        losses = stored.spec.wiring(dut.device).losses
+        for path, tables in moved.spec.wiring(dut.device).losses.items():
+            for old, new in zip(losses.get(path, ()), tables, strict=False):
+                if not np.array_equal(old.losses_db, new.losses_db, equal_nan=True):
+                    yield f"the '{path}' path has another loss, though the stored one stays in use"
+
+
+def _continued(
+    stored: RunHeader, found: RunHeader, edits: list[str], allow_changes: bool
+) -> RunHeader:
+    """The header of a resumed run, which states whatever is no longer as it was."""
+    last = {each.role: each.identity for each in stored.equipment}
+    changed = [each for each in found.equipment if last.get(each.role) != each.identity]
+    changes = [
+        f"the {each.role} was {last.get(each.role, 'absent')} and is now {each.identity}"
+        for each in changed
+    ] + edits
+    if changes and not allow_changes:
+        raise BadInput(
+            f"{'; '.join(changes)}. Put it back, or resume with --allow-changes, "
+            "which the report will state"
+        )
+    if found.version != stored.version:
+        changes.append(f"wlanbench was {stored.version} and is now {found.version}")
+    warnings = [*stored.warnings, *found.warnings]
+    warnings += (f"On resuming on {found.started_at[:10]}, {change}." for change in changes)
+    return replace(
+        stored,
+        simulated=stored.simulated or found.simulated,
+        equipment=(*stored.equipment, *changed),
+        warnings=tuple(dict.fromkeys(warnings)),
+    )
