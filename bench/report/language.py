@@ -1,14 +1,21 @@
-"""A report's words in English or Japanese. The store holds English; reports translate it."""
+"""A report's words in English or Japanese. The store holds English; reports translate it.
+
+`words/LANGUAGE/*.yaml` hold phrases: at the top those of running text, and under a group's name
+those of one kind, such as `clause`. A phrase may have fields, which are `{0}`, `{1}` … in its
+translation. `{#}` is a number. `{}` is copied as it stands, as users' text must be. `{GROUP}` is
+translated in its turn by that group; running text is the group `text`.
+"""
 
 import re
-from collections.abc import Callable
+from collections import defaultdict
+from dataclasses import dataclass
 from functools import cache, lru_cache
 from importlib import resources
 
 import yaml
 
 LANGUAGES = ("en", "ja")
-Translate = Callable[[str], str]
+FIELD = re.compile(r"\{([a-z]*|#)\}")
 
 TEST_TITLES = {
     "frequency": "Frequency deviation",
@@ -30,52 +37,88 @@ TEST_TITLES = {
     "dfs-bandwidth": "DFS detection bandwidth",
     "dfs-threshold": "DFS detection threshold",
 }
+_SHAPES = {"#": r"[-+]?(?:\d[\d.]*(?:e[-+]\d+)?|inf|nan)", "measurement": r"\w+", "unit": r"\S+"}
 _LONGEST_PATTERNED = 600  # matching many patterns against a pasted page of text would be slow
+_MOST_JOINED = 8  # the `; ` inside one phrase, fields included
 
 
-def test_title(test: str, translate: Translate) -> str:
-    return translate(TEST_TITLES.get(test, test))
+@dataclass(frozen=True)
+class _Pattern:
+    words: tuple[str, ...]  # what stands between the fields
+    fields: tuple[str, ...]
+    translation: str
+
+    def match(self, text: str) -> re.Match[str] | None:
+        if not all(each in text for each in self.words):
+            return None
+        shapes = (f"({_SHAPES.get(each, '.+?')})" for each in self.fields)
+        form = "".join(re.escape(each) + next(shapes, "") for each in self.words)
+        return re.fullmatch(form, text, re.DOTALL)
+
+
+def phrases(language: str) -> dict[str, dict[str, str]]:
+    """By group."""
+    groups: dict[str, dict[str, str]] = defaultdict(dict)
+    loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+    for file in (resources.files("bench.report") / "words" / language).iterdir():
+        for key, value in yaml.load(file.read_text("utf-8"), loader).items():
+            group, found = (key, value) if isinstance(value, dict) else ("text", {key: value})
+            groups[group].update(found)
+    return groups
+
+
+class Translate:
+    """What no phrase covers stays as it came, so nothing is ever lost."""
+
+    def __init__(self, language: str) -> None:
+        self._phrases = phrases(language)
+        self._patterns: dict[str, list[_Pattern]] = defaultdict(list)
+        for group, known in self._phrases.items():
+            # The phrase with the most words of its own is the best match.
+            for form in sorted(known, key=lambda each: (-len(FIELD.sub("", each)), each)):
+                if len(pieces := FIELD.split(form)) > 1:
+                    pattern = _Pattern(tuple(pieces[::2]), tuple(pieces[1::2]), known[form])
+                    self._patterns[group].append(pattern)
+        self._joint = self._phrases["text"].get("; ", "; ")
+        self._remembered = lru_cache(maxsize=4096)(self._translate)
+
+    def __call__(self, text: str, group: str = "text") -> str:
+        return self._remembered(text, group)
+
+    def name(self, key: str, group: str) -> str | None:
+        """The words for a key such as `port_density`, where it is one of ours."""
+        return self._phrases[group].get(key)
+
+    def _translate(self, text: str, group: str) -> str:
+        """Reasons and clauses come joined by `; `, which some phrases hold too."""
+        parts, done, was_known = text.split("; "), "", None
+        while parts:
+            stops = range(1, min(len(parts), _MOST_JOINED) + 1)
+            tried = ((stop, self._match("; ".join(parts[:stop]), group)) for stop in stops)
+            stop, known = next((each for each in tried if each[1]), (1, None))
+            if was_known is not None:
+                done += self._joint if was_known or known else "; "
+            done += known or parts[0]
+            parts, was_known = parts[stop:], bool(known)
+        return done
+
+    def _match(self, text: str, group: str) -> str | None:
+        if text in self._phrases[group] or len(text) > _LONGEST_PATTERNED:
+            return self.name(text, group)
+        for pattern in self._patterns[group]:
+            if match := pattern.match(text):
+                filled = (
+                    each if kind in ("", "#") else self(each, kind)
+                    for kind, each in zip(pattern.fields, match.groups(), strict=True)
+                )
+                return pattern.translation.format(*filled)
+        return None
 
 
 @cache
 def translator(language: str) -> Translate:
-    return str if language == "en" else lru_cache(maxsize=4096)(Phrasebook(language).translate)
+    return Translate(language)
 
 
-class Phrasebook:
-    """Phrases from `words/LANGUAGE/*.yaml`. `{}` in a phrase is `{0}`, `{1}` … in its translation.
-
-    What no phrase covers stays in English, so nothing is ever lost.
-    """
-
-    def __init__(self, language: str) -> None:
-        self.phrases: dict[str, str] = {}
-        folder = resources.files("bench.report") / "words" / language
-        for file in sorted(folder.iterdir(), key=lambda each: each.name):
-            loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-            self.phrases |= yaml.load(file.read_text("utf-8"), loader)
-        # The phrase with the most words of its own is the best match.
-        forms = sorted((each for each in self.phrases if "{}" in each), key=len, reverse=True)
-        self._patterns = [
-            (max(form.split("{}"), key=len), "(.*?)".join(map(re.escape, form.split("{}"))), form)
-            for form in forms
-        ]
-
-    def translate(self, text: str) -> str:
-        if text in self.phrases:
-            return self.phrases[text]
-        parts = text.split("; ")
-        for stop in range(1, len(parts) + 1):
-            if known := self._match("; ".join(parts[:stop])):
-                rest = "; ".join(parts[stop:])
-                return f"{known}; {self.translate(rest)}" if rest else known
-        return f"{parts[0]}; {self.translate('; '.join(parts[1:]))}" if parts[1:] else text
-
-    def _match(self, text: str) -> str | None:
-        if text in self.phrases or len(text) > _LONGEST_PATTERNED:
-            return self.phrases.get(text)
-        for longest, pattern, form in self._patterns:
-            if longest in text and (match := re.fullmatch(pattern, text)):
-                fields = (each if each == text else self.translate(each) for each in match.groups())
-                return self.phrases[form].format(*fields)
-        return None
+def test_title(test: str, translate: Translate) -> str:
+    return translate(TEST_TITLES[test]) if test in TEST_TITLES else test

@@ -11,7 +11,7 @@ from typing import Any
 import typst
 
 from bench.report import fonts
-from bench.report.language import translator
+from bench.report.language import Translate, translator
 from bench.report.run_view import run_view
 from bench.report.step_view import step_views
 from bench.report.wording import printable
@@ -36,14 +36,16 @@ _CLAUSE_SIGNS = str.maketrans(
 )
 
 
-def _romanised(text: str) -> str:
-    return re.sub("別表第(.)号", r"Sch. \1", text).translate(_CLAUSE_SIGNS)
+class _Romanised(Translate):
+    def __call__(self, text: str, group: str = "text") -> str:
+        text = super().__call__(text, group)
+        return re.sub("別表第(.)号", r"Sch. \1", text).translate(_CLAUSE_SIGNS)
 
 
 def write_pdf(run: RunReader, path: Path, language: str) -> None:
     installed = fonts.installed_fonts()
     lacks_japanese = bool(fonts.cover("ア", installed)[1])
-    translate = _romanised if language == "en" and lacks_japanese else translator(language)
+    translate = _Romanised("en") if language == "en" and lacks_japanese else translator(language)
     document = {
         "language": language,
         "labels": {label: translate(label) for label in _LABELS},

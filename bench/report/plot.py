@@ -5,17 +5,18 @@ about a millisecond and a few kilobytes each, with text that stays text in any s
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import cycle
 from xml.sax.saxutils import escape
 
 import numpy as np
 
-from bench.report.language import Translate
 from bench.report.wording import printable
 from instruments.trace import Floats
 from procedures.results import Figure, Series
+
+Translate = Callable[[str], str]
 
 _WIDTH, _HEIGHT = 760, 320
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62, 742, 12, 276
@@ -83,7 +84,11 @@ def _extent(values: list[Floats], padding: float) -> tuple[float, float]:
 
 def _levels(figure: Figure) -> tuple[float, float]:
     marked = np.array([each.y for each in figure.markers if each.y is not None])
-    low, high = _extent([*(each.y for each in figure.series), marked], 0.09)
+    whole = np.array([0.0, 100.0] if figure.y_label.endswith("(%)") else [])
+    low, high = _extent([*(each.y for each in figure.series), marked, whole], 0.06)
+    # Labels stand clear of the traces: the markers' above, and the shades' below.
+    share = 0.1 * (high - low) * (figure.axes != "polar")
+    low, high = low - share / 2 * bool(figure.shades), high + share * bool(figure.markers)
     if "dB" not in figure.y_label:
         return low, high
     # Blown up to fill the frame, a silent channel's noise would look like signal.
@@ -99,13 +104,19 @@ def _cartesian(
     only_points = not any(each.style == "trace" for each in figure.series)
     spread = [each.x for each in figure.series] if only_points else measured
     low, high = _extent([*spread, marked], 0.04 * only_points)
+    if (
+        figure.axes == "linear"
+        and np.isclose(marked[:, None], (low, high), 0, (high - low) / 200).any()
+    ):
+        low, high = _extent([*spread, marked], 0.02)  # a line on the frame would not be seen
     x = Axis(low, high, _LEFT, _RIGHT, figure.axes == "log-x" and low > 0)
     y = Axis(*_levels(figure), _BOTTOM, _TOP)
     frame = f'x="{_LEFT}" y="{_TOP}" width="{_RIGHT - _LEFT}" height="{_BOTTOM - _TOP}"'
-    grid = [f"M{x.place(tick):.0f} {_TOP}V{_BOTTOM}" for tick in x.ticks(9)]
+    ticks = [] if figure.x_label == "Signal" else x.ticks(9)  # markers name the signals
+    grid = [f"M{x.place(tick):.0f} {_TOP}V{_BOTTOM}" for tick in ticks]
     grid += [f"M{_LEFT} {y.place(tick):.0f}H{_RIGHT}" for tick in y.ticks(8)]
     yield _stroke("".join(grid), _GRID)
-    yield from (_text(float(x.place(each)), _BOTTOM + 15, f"{each:.9g}") for each in x.ticks(9))
+    yield from (_text(float(x.place(each)), _BOTTOM + 15, f"{each:.9g}") for each in ticks)
     yield from (
         _text(_LEFT - 5, float(y.place(each)) + 4, f"{each:.6g}", "end") for each in y.ticks(8)
     )
@@ -123,16 +134,17 @@ def _cartesian(
         labels.add((start + stop) / 2, _BOTTOM - 6, translate(shade.label), upwards=True)
     for series, ink in inked:
         yield _series(series, *_thinned(series, x.place(series.x), y.place(series.y)), ink)
+    yield f'</g><rect {frame} fill="none" stroke="#8a939d"/>'
     for marker in figure.markers:
         at = float(x.place(marker.x))
         if marker.y is None:
-            yield _stroke(f"M{at:.1f} {_TOP}V{_BOTTOM}", _INK, ' stroke-dasharray="4 3"')
-            labels.add(at, _TOP + 13, translate(marker.label))
+            top = labels.add(at, _TOP + 13, translate(marker.label)) + 4
+            yield _stroke(f"M{at:.1f} {top:.0f}V{_BOTTOM}", _INK, ' stroke-dasharray="4 3"')
         else:
-            level = float(y.place(marker.y))
+            level = min(float(y.place(marker.y)), _BOTTOM)
             yield _pointer(at, level)
             labels.add(at, max(level - 12, _TOP + 11), translate(marker.label), upwards=level > 80)
-    yield f'</g><rect {frame} fill="none" stroke="#8a939d"/>{"".join(labels.drawn)}'
+    yield from labels.drawn
 
 
 def _pointer(x: float, y: float) -> str:
@@ -208,7 +220,8 @@ class _Labels:
         self.drawn: list[str] = []
         self._taken: list[tuple[float, float, float]] = []
 
-    def add(self, x: float, y: float, text: str, upwards: bool = False) -> None:
+    def add(self, x: float, y: float, text: str, upwards: bool = False) -> float:
+        """Returns the row that it took."""
         half = _width_px(text) / 2 + 3
         x = min(max(x, _LEFT + half), _RIGHT - half)
         for row in (y + step * (-13 if upwards else 13) for step in range(4)):
@@ -220,7 +233,8 @@ class _Labels:
                 self._taken.append((x, row, half))
                 halo = ' stroke="#fff" stroke-width="3" paint-order="stroke"'
                 self.drawn.append(_text(x, row, text, extra=halo))
-                return
+                return row
+        return y
 
 
 def _legend(inked: list[tuple[Series, str]], translate: Translate) -> tuple[str, int]:

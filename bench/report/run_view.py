@@ -8,9 +8,9 @@ from typing import Any
 from bench.report import wording
 from bench.report.language import Translate
 from bench.report.summary import Summary
-from bench.report.tables import Cell, Table, key_label, table, verdict_cell
+from bench.report.tables import Cell, Table, key_label, table, verdict_cell, yes_or_no
 from bench.store.reader import RunReader
-from bench.store.records import PathRecord
+from bench.store.records import PathRecord, RunHeader
 from procedures.results import Verdict
 
 _MOST_EVENTS = 200
@@ -87,7 +87,7 @@ def _declared(value: Any, translate: Translate) -> str:
     if isinstance(value, dict):
         return ", ".join(f"{key} MHz: {each:g}" for key, each in value.items())
     if isinstance(value, bool):
-        return translate("yes" if value else "no")
+        return yes_or_no(value, translate)
     if isinstance(value, list):
         return " – ".join(f"{each:g}" for each in value)
     return f"{value:g}" if isinstance(value, float) else "" if value is None else str(value)
@@ -110,7 +110,22 @@ def _dut_rows(dut: Any, translate: Translate) -> Iterator[list[str]]:
     for key, value in dut.items():
         idle = (value is False and key != "tpc") or (key == "pure_fh" and dut["modulation"] != "fh")
         if not idle and (text := _declared(value, translate)):
-            yield [key_label(key, translate), text]
+            label = key_label(key, "dut", translate)
+            yield [
+                translate(key, "dut") if isinstance(value, bool) else label,
+                translate(text, "declared") if key in ("class", "role", "modulation") else text,
+            ]
+
+
+def _path_rows(header: RunHeader, translate: Translate) -> Iterator[list[str]]:
+    """DUTs that share a path share its row, which names none where that is all of them."""
+    duts: dict[tuple[str, ...], list[str]] = {}
+    for each in header.paths:
+        path, source = translate(each.path, "path"), translate(each.source, "loss")
+        row = (path, str(each.port or ""), _losses(each), source, each.calibration_due or "")
+        duts.setdefault(row, []).append(each.dut)
+    for facts, serials in duts.items():
+        yield [", ".join(serials) if len(serials) < len(header.duts) else "", *facts]
 
 
 def set_up_tables(run: RunReader, translate: Translate) -> Iterator[Table]:
@@ -121,11 +136,13 @@ def set_up_tables(run: RunReader, translate: Translate) -> Iterator[Table]:
         )
     remarks = ([translate(each)] for each in header.remarks)
     yield from table(translate, "Remarks on the rules", ("Remark",), remarks)
-    conditions = ([key_label(name, translate), text] for name, text in header.conditions.items())
+    conditions = (
+        [key_label(name, "condition", translate), text] for name, text in header.conditions.items()
+    )
     yield from table(translate, "Conditions", (), conditions)
     equipment = (
         [
-            translate(each.role),
+            translate(each.role, "role"),
             *(
                 each.identity.maker,
                 each.identity.model,
@@ -139,27 +156,21 @@ def set_up_tables(run: RunReader, translate: Translate) -> Iterator[Table]:
         ]
         for each in header.equipment
     )
-    headings = ("Role", "Maker", "Model", "Serial", "Firmware", "Calibrated", "Calibration due")
+    headings: Sequence[str] = (
+        "Role",
+        "Maker",
+        "Model",
+        "Serial",
+        "Firmware",
+        "Calibrated",
+        "Calibration due",
+    )
     yield from table(translate, "Equipment", headings, equipment)
-    paths = (
-        [
-            each.dut,
-            translate(each.path),
-            str(each.port or ""),
-            _losses(each),
-            translate(each.source),
-            each.calibration_due or "",
-        ]
-        for each in header.paths
-    )
-    yield from table(
-        translate,
-        "Path losses",
-        ("DUT", "Path", "Port", "Loss", "Source", "Calibration due"),
-        paths,
-    )
+    headings = ("DUT", "Path", "Port", "Loss", "Source", "Calibration due")
+    yield from table(translate, "Path losses", headings, _path_rows(header, translate))
     accuracy = (
-        [key_label(name, translate), f"±{size:g}"] for name, size in header.accuracy.items()
+        [key_label(name, "accuracy", translate), f"±{size:g}"]
+        for name, size in header.accuracy.items()
     )
     yield from table(translate, "Stated accuracy", (), accuracy)
     inputs = ([each.name, Cell(each.sha256, "code")] for each in run.inputs())
@@ -169,7 +180,7 @@ def set_up_tables(run: RunReader, translate: Translate) -> Iterator[Table]:
         [
             Cell(_moment(each.at), "number"),
             Cell(str(each.step or ""), "number", each.step),
-            Cell(translate(each.kind)),
+            Cell(translate(each.kind, "event")),
             Cell(translate(each.text)),
         ]
         for each in islice(events, _MOST_EVENTS)

@@ -2,8 +2,7 @@
 
 import csv
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -11,28 +10,53 @@ from bench.report import wording
 from bench.report.language import Translate, test_title, translator
 from bench.report.results_json import step_json
 from bench.report.run_view import run_view
-from bench.report.tables import Table
+from bench.report.step_view import parameters_text
+from bench.report.tables import Cell, Table, details_text, quantity_name, verdict_cell
 from bench.store.reader import RunReader
 from instruments.errors import BadInput
+from procedures.results import Measurement
 
-_STEP_KEYS = ("number", "dut", "test", "centre_mhz", "width_mhz", "band", "verdict", "reason")
-_VALUE_KEYS = (
-    "name",
-    "value",
-    "unit",
-    "low",
-    "high",
-    "margin",
-    "uncertainty",
-    "marginal",
-    "verdict",
-    "clause",
+_STEP_KEYS = ("dut", "test", "centre_mhz", "width_mhz", "band")
+_NUMBER_KEYS = ("low", "high", "margin", "uncertainty", "marginal")
+_CSV_COLUMNS = (
+    *("step", *_STEP_KEYS, "step_verdict", "reason", "title", "variables"),
+    *("name", "value", "unit", *_NUMBER_KEYS, "verdict", "clause", "details", "run"),
 )
-_HEADINGS = (
-    *("step", "dut", "test", "centre_mhz", "width_mhz", "band", "step_verdict", "reason"),
-    *("title", "variables", *_VALUE_KEYS, "details", "run"),
-)
-_TRIAL_KEYS = ("signal", "group", "number", "outcome", "seed", "reason")
+# Each with its width in characters.
+_VALUE_COLUMNS = {
+    "step": 8,
+    "dut": 10,
+    "centre_mhz": 13,
+    "width_mhz": 11,
+    "band": 9,
+    "title": 30,
+    "variables": 14,
+    "quantity": 36,
+    "value": 12,
+    "unit": 10,
+    **dict.fromkeys((*_NUMBER_KEYS, "verdict", "step_verdict"), 14),
+    "details": 50,
+    "clause": 30,
+    "reason": 60,
+    "test": 18,
+    "name": 18,
+    "run": 12,
+}
+_TRIAL_COLUMNS = {
+    "step": 8,
+    "dut": 10,
+    "title": 30,
+    "channel": 14,
+    "signal": 14,
+    "group": 30,
+    "number": 8,
+    "outcome": 10,
+    "seed": 22,
+    "reason": 30,
+    "parameters": 100,
+    "run": 12,
+}
+_Row = dict[str, Any]
 _XLSX_ROWS = 1_048_576
 _FILLS = {
     "PASS": "#e2f4e8",
@@ -43,42 +67,73 @@ _FILLS = {
 }
 
 
-def _pairs(values: Any) -> str:
-    return ", ".join(f"{key}={value}" for key, value in values.items() if value is not None)
-
-
-def _stamp(run: RunReader) -> str:
-    return "SIMULATED" if run.header.simulated else "measured"
-
-
-def _value_rows(run: RunReader, translate: Translate) -> Iterator[list[Any]]:
-    yield list(map(translate, _HEADINGS))
+def _value_rows(run: RunReader, translate: Translate, *, worded: bool) -> Iterator[_Row]:
+    """Scripts read keys and codes. Worded, a row is for people."""
     for step in run.steps():
         data = step_json(step)
-        data["reason"] = translate(step.reason or "")
         if isinstance(data["centre_mhz"], list):
             data["centre_mhz"] = "+".join(map(str, data["centre_mhz"]))
-        lead = [data[key] for key in _STEP_KEYS]
-        lead += [test_title(step.planned.test, translate), wording.variables_text(step.planned)]
+        word = wording.verdict_word(step)
+        lead = {key: data[key] for key in _STEP_KEYS} | {
+            "step": data["number"],
+            "step_verdict": verdict_cell(word, translate) if worded else data["verdict"],
+            "reason": translate(step.reason or "") if worded else step.reason,
+            "title": test_title(step.planned.test, translate),
+            "variables": wording.variables_text(step.planned),
+            "run": _stamp(run, translate),
+        }
         for values, measurement in zip(data["measurements"], step.measurements, strict=True):
-            yield [*lead, *map(values.get, _VALUE_KEYS), _pairs(measurement.details), _stamp(run)]
+            own = {key: values[key] for key in ("name", "value", "unit", *_NUMBER_KEYS)}
+            yield lead | own | (_worded(measurement, translate) if worded else _coded(measurement))
         if not step.measurements:
-            yield [*lead, *[None] * len(_VALUE_KEYS), None, _stamp(run)]
+            yield lead
 
 
-def _trial_rows(run: RunReader, translate: Translate) -> Iterator[list[Any]]:
-    yield list(
-        map(translate, ("step", "dut", "test", "channel", *_TRIAL_KEYS, "parameters", "run"))
-    )
+def _coded(measurement: Measurement) -> _Row:
+    given = (f"{key}={each}" for key, each in measurement.details.items() if each is not None)
+    clause = measurement.limit.clause if measurement.limit else None
+    return {"verdict": measurement.verdict, "clause": clause, "details": ", ".join(given)}
+
+
+def _worded(measurement: Measurement, translate: Translate) -> _Row:
+    details = (details_text(measurement, translate, naming=each) for each in (True, False))
+    return {
+        "quantity": quantity_name(measurement, translate),
+        "unit": wording.unit(measurement.unit),
+        "marginal": translate("marginal") * measurement.marginal,
+        "verdict": measurement.verdict and verdict_cell(measurement.verdict, translate),
+        "clause": measurement.limit and translate(measurement.limit.clause, "clause"),
+        "details": translate(", ").join(filter(None, details)),
+    }
+
+
+def _stamp(run: RunReader, translate: Translate) -> str:
+    return "SIMULATED" if run.header.simulated else translate("measured", "value")
+
+
+def _trial_rows(run: RunReader, translate: Translate) -> Iterator[_Row]:
     for step in (each.planned for each in run.steps()):
-        for trial in map(asdict, run.trials(step.number)):
-            trial["seed"] = str(trial["seed"])  # a spreadsheet keeps only 15 digits of a number
-            own = (*map(trial.get, _TRIAL_KEYS), _pairs(trial["parameters"]))
-            yield [step.number, step.dut, step.test, str(step.channel), *own, _stamp(run)]
+        for trial in run.trials(step.number):
+            drawn = {key: each for key, each in trial.parameters.items() if key != "blank"}
+            yield {
+                "step": step.number,
+                "dut": step.dut,
+                "title": test_title(step.test, translate),
+                "channel": str(step.channel),
+                "signal": trial.signal,
+                "group": translate(trial.group, "value"),
+                "number": trial.number,
+                "outcome": translate(trial.outcome),
+                "seed": str(trial.seed),  # a spreadsheet keeps only 15 digits of a number
+                "reason": translate(trial.reason or ""),
+                "parameters": parameters_text(drawn, translate),
+                "run": _stamp(run, translate),
+            }
 
 
 def _inert(value: Any) -> Any:
     """A spreadsheet runs a CSV field that starts like a formula; an apostrophe keeps it text."""
+    value = value.text if isinstance(value, Cell) else value
     if not isinstance(value, str):
         return value
     text = wording.printable(value)
@@ -86,8 +141,12 @@ def _inert(value: Any) -> Any:
 
 
 def write_csv(run: RunReader, out: TextIO, language: str) -> None:
-    rows = _value_rows(run, translator(language))
-    csv.writer(out).writerows(map(_inert, row) for row in rows)
+    translate, writer = translator(language), csv.writer(out)
+    worded = language != "en"
+    columns = tuple(_VALUE_COLUMNS) if worded else _CSV_COLUMNS
+    writer.writerow(translate(each, "column") if worded else each for each in columns)
+    for row in _value_rows(run, translate, worded=worded):
+        writer.writerow(_inert(row.get(each)) for each in columns)
 
 
 def write_xlsx(run: RunReader, path: Path, language: str) -> None:
@@ -96,18 +155,15 @@ def write_xlsx(run: RunReader, path: Path, language: str) -> None:
 
     translate = translator(language)
     view = run_view(run, translate)
-    top = [
-        [view.name],
-        [translate("Verdict"), view.verdict.text],
-        *([each] for each in view.warnings),
-    ]
+    top = [[view.name], [translate("Verdict"), view.verdict], *([each] for each in view.warnings)]
+    values, trials = _value_rows(run, translate, worded=True), _trial_rows(run, translate)
     try:
         with Workbook(str(path), {"constant_memory": True}) as book:
-            sheets = _Sheets(book, view.simulated)
-            sheets.add_tables(translate("Summary"), top, [view.facts, *view.summary])
-            sheets.add_list(translate("Values"), _value_rows(run, translate))
-            sheets.add_list(translate("Trials"), _trial_rows(run, translate))
-            sheets.add_tables(translate("Set-up"), [[view.scope]], view.set_up)
+            sheets = _Sheets(book, view.simulated, translate)
+            sheets.add_tables("Summary", top, [view.facts, *view.summary])
+            sheets.add_list("Values", _VALUE_COLUMNS, values)
+            sheets.add_list("Trials", _TRIAL_COLUMNS, trials)
+            sheets.add_tables("Set-up", [[view.scope]], view.set_up)
     except FileCreateError as error:
         raise OSError(str(error)) from error
 
@@ -115,52 +171,54 @@ def write_xlsx(run: RunReader, path: Path, language: str) -> None:
 class _Sheets:
     """Text is always written as text, so that none becomes a formula, a link or a number."""
 
-    def __init__(self, book: Any, simulated: str) -> None:
+    def __init__(self, book: Any, simulated: str, translate: Translate) -> None:
         self._book = book
         self._simulated = simulated
+        self._translate = translate
         self._bold = book.add_format({"bold": True})
+        self._heading = book.add_format(
+            {"bold": True, "bg_color": "#f1f3f6", "text_wrap": True, "valign": "top"}
+        )
+        self._wrapped = book.add_format({"text_wrap": True, "valign": "top"})
         self._fills = {word: book.add_format({"bg_color": fill}) for word, fill in _FILLS.items()}
 
-    def _sheet(self, name: str, width: int) -> Any:
-        sheet = self._book.add_worksheet(name)
-        sheet.set_column(0, len(_HEADINGS), width)
+    def _sheet(self, name: str, widths: Iterable[int]) -> Any:
+        sheet = self._book.add_worksheet(self._translate(name))
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
         sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         if self._simulated:
             sheet.set_header("&C&BSIMULATED")
         return sheet
 
-    def _row(self, sheet: Any, index: int, row: Iterable[Any], styles: Iterable[Any]) -> None:
+    def _row(self, sheet: Any, index: int, row: Iterable[Any], style: Any = None) -> None:
         if index >= _XLSX_ROWS:
             raise BadInput(f"a sheet holds {_XLSX_ROWS:,} rows, and this run has more; use CSV")
-        for column, (value, style) in enumerate(zip(row, styles, strict=False)):
-            if isinstance(value, bool):
-                sheet.write_boolean(index, column, value)
-            elif isinstance(value, int | float) and math.isfinite(value):
+        for column, value in enumerate(row):
+            if isinstance(value, int | float) and math.isfinite(value):
                 sheet.write_number(index, column, value)
             elif value:
-                sheet.write_string(index, column, wording.printable(str(value)), style)
+                cell = value if isinstance(value, Cell) else Cell(str(value))
+                text = wording.printable(cell.text)
+                sheet.write_string(index, column, text, self._fills.get(cell.kind, style))
 
-    def add_list(self, name: str, rows: Iterable[Sequence[Any]]) -> None:
-        sheet = self._sheet(name, 14)
+    def add_list(self, name: str, columns: Mapping[str, int], rows: Iterable[_Row]) -> None:
+        sheet = self._sheet(name, columns.values())
         sheet.freeze_panes(1, 0)
-        for index, row in enumerate(rows):
-            self._row(
-                sheet, index, row, (self._fills.get(each) if index else self._bold for each in row)
-            )
-            corner = (index, len(row) - 1)
-        sheet.autofilter(0, 0, *corner)
+        self._row(sheet, 0, (self._translate(each, "column") for each in columns), self._heading)
+        index = 0
+        for index, row in enumerate(rows, 1):
+            self._row(sheet, index, map(row.get, columns))
+        sheet.autofilter(0, 0, index, len(columns) - 1)
 
-    def add_tables(self, name: str, top: Sequence[Sequence[str]], tables: Iterable[Table]) -> None:
-        sheet = self._sheet(name, 28)
-        lines = [(row, [self._bold] * len(row)) for row in ([self._simulated], *top) if row[0]]
+    def add_tables(self, name: str, top: Sequence[Sequence[Any]], tables: Iterable[Table]) -> None:
+        sheet = self._sheet(name, (34, *[26] * 8))
+        lines = [(row, self._bold) for row in ([self._simulated], *top) if row[0]]
         for table in tables:
-            lines += [([], []), ([table.title], [self._bold])]
-            lines += [(table.headings, [self._bold] * len(table.headings))] * bool(table.headings)
-            lines += (
-                ([each.text for each in row], [self._fills.get(each.kind) for each in row])
-                for row in table.rows
-            )
-            lines += [([table.footer], [None])] * bool(table.footer)
-        for index, (row, styles) in enumerate(lines):
-            self._row(sheet, index, row, styles)
+            lines += [([], None)] + [([table.title], self._bold)] * bool(table.title)
+            lines += [(table.headings, self._heading)] * bool(table.headings)
+            lines += ((row, self._wrapped if len(row) > 1 else None) for row in table.rows)
+            lines += [([table.footer], None)] * bool(table.footer)
+        for index, (row, style) in enumerate(lines):
+            self._row(sheet, index, row, style)

@@ -1,7 +1,7 @@
 """One step in a report: its values, budgets, plots, settings and trials."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from bench.report import plot, wording
 from bench.report.language import Translate, test_title
@@ -10,11 +10,13 @@ from bench.report.tables import (
     Cell,
     Table,
     details_text,
+    gist,
     key_label,
     quantity,
     table,
     value_cells,
     verdict_cell,
+    yes_or_no,
 )
 from bench.store.reader import RunReader
 from bench.store.records import StepRecord
@@ -23,6 +25,7 @@ from procedures.method import Trial
 from procedures.results import Detail, Figure, Measurement
 
 _MOST_SETTINGS = 10
+_RADAR_PLACE = ("band", "radar_mhz")
 
 
 @dataclass(frozen=True)
@@ -58,14 +61,12 @@ def step_views(run: RunReader, translate: Translate) -> Iterator[StepView]:
             planned.dut,
             str(planned.channel),
             verdict_cell(wording.verdict_word(step), translate),
-            f"{wording.value_text(tightest)} ({wording.limit_text(tightest.limit)})"
-            if tightest
-            else "",
+            gist(tightest, translate),
             translate(step.reason or ""),
             _facts(step, translate),
             list(map(translate, step.notes)),
             _values(step.measurements, translate),
-            [Plot(translate(each.title), plot.draw(each, translate)) for each in figures],
+            _plots(step, figures, translate),
             [
                 *_settings(figures, translate),
                 *_budgets(step.measurements, translate),
@@ -74,16 +75,51 @@ def step_views(run: RunReader, translate: Translate) -> Iterator[StepView]:
         )
 
 
+def _plots(step: StepRecord, figures: Sequence[Figure], translate: Translate) -> list[Plot]:
+    signals = {each.details.get("signal") for each in step.measurements}  # users may name them
+
+    def label(text: str) -> str:
+        return text if text in signals else translate(text)
+
+    return [Plot(translate(each.title), plot.draw(each, label)) for each in figures]
+
+
 def _facts(step: StepRecord, translate: Translate) -> str:
-    clauses = dict.fromkeys(each.limit.clause for each in step.measurements if each.limit)
+    clauses = dict.fromkeys(
+        clause
+        for each in step.measurements
+        if each.limit
+        for clause in each.limit.clause.split("; ")
+    )
     facts = {
-        "Method": f"{step.planned.test}, {translate(step.planned.clause)}",
-        "Limits": "; ".join(map(translate, filter(None, clauses))),
+        "Method": translate(step.planned.clause, "clause"),
+        "Limits": translate("; ".join(filter(None, clauses)), "clause"),
         "Started": (step.started_at or "").replace("T", " "),
         "Bench time": wording.duration(step.bench_time_s) if step.attempts else "",
         "Attempts": str(step.attempts) if step.attempts > 1 else "",
     }
     return " · ".join(f"{translate(label)}: {text}" for label, text in facts.items() if text)
+
+
+def _place_told_once(measurements: Sequence[Measurement]) -> Sequence[Measurement]:
+    """Where a DFS step has one radar frequency, only the radar's level states it."""
+    if (
+        len(
+            {
+                tuple(map(each.details.get, _RADAR_PLACE))
+                for each in measurements
+                if "radar_mhz" in each.details
+            }
+        )
+        != 1
+    ):
+        return measurements
+    return [
+        each
+        if each.name == "radar_level"
+        else replace(each, details={**each.details, **dict.fromkeys(_RADAR_PLACE)})
+        for each in measurements
+    ]
 
 
 def _values(measurements: Sequence[Measurement], translate: Translate) -> list[Table]:
@@ -93,9 +129,9 @@ def _values(measurements: Sequence[Measurement], translate: Translate) -> list[T
             *value_cells(each, translate),
             verdict_cell(each.verdict, translate) if each.verdict else Cell(""),
         ]
-        for each in sorted(measurements, key=lambda each: each.verdict is None)
+        for each in sorted(_place_told_once(measurements), key=lambda each: each.verdict is None)
     )
-    return table(translate, "", ("Quantity", *VALUE_HEADINGS, "Verdict"), rows)
+    return table(translate, "", ("Quantity", *VALUE_HEADINGS, "Verdict"), rows, stretch=0)
 
 
 def _settings(figures: Sequence[Figure], translate: Translate) -> list[Table]:
@@ -137,8 +173,8 @@ def _budgets(measurements: Sequence[Measurement], translate: Translate) -> list[
     rows = (
         [
             quantity(each, translate),
-            ", ".join(
-                f"{translate(source)} {wording.number(size, 2)}"
+            translate(", ").join(
+                f"{translate(source, 'budget')} {wording.number(size, 2)}"
                 for source, size in each.budget.items()
             ),
             Cell(wording.uncertainty_text(each), "number"),
@@ -147,11 +183,23 @@ def _budgets(measurements: Sequence[Measurement], translate: Translate) -> list[
         if each.budget and each.verdict
     )
     headings = ("Quantity", "Standard uncertainties", "Expanded (k = 2)")
-    return table(translate, "Uncertainty budget", headings, rows, folded=True)
+    return table(translate, "Uncertainty budget", headings, rows, folded=True, stretch=1)
 
 
-def _parameter(value: Detail) -> str:
+def _parameter(name: str, value: Detail, translate: Translate) -> str:
+    if isinstance(value, bool):
+        return yes_or_no(value, translate)
+    if name in ("part", "moment", "void_cause") and value:
+        return translate(str(value), "value")
     return f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
+
+
+def parameters_text(parameters: Mapping[str, Detail], translate: Translate) -> str:
+    return translate(", ").join(
+        f"{translate(name, 'parameter')} {_parameter(name, value, translate)} {unit}".rstrip()
+        for name, value in parameters.items()
+        for unit in [wording.split_key(name)[1]]
+    )
 
 
 def _trials(trials: Sequence[Trial], translate: Translate) -> Iterator[Table]:
@@ -159,7 +207,8 @@ def _trials(trials: Sequence[Trial], translate: Translate) -> Iterator[Table]:
     for trial in trials:
         by_signal.setdefault(trial.signal, []).append(trial)
     for signal, own in by_signal.items():
-        drawn = [{"part": each.group, **each.parameters} for each in own]
+        is_split = len({each.group for each in own}) > 1
+        drawn = [({"part": each.group} if is_split else {}) | dict(each.parameters) for each in own]
         shared = _shared(drawn) if len(own) > 1 else {}
         # The outcome already says which trials are blank.
         names = list(
@@ -167,9 +216,9 @@ def _trials(trials: Sequence[Trial], translate: Translate) -> Iterator[Table]:
         )
         rows = (
             [
-                Cell(str(trial.number), "number"),
+                Cell("–" if values.get("blank") else str(trial.number), "number"),
                 Cell(translate(trial.outcome), trial.outcome),
-                *(Cell(translate(_parameter(values.get(name))), "number") for name in names),
+                *(Cell(_parameter(name, values.get(name), translate), "number") for name in names),
                 Cell(str(trial.seed) if values.get("blank") is not True else "", "number"),
                 Cell(translate(trial.reason or "")),
             ]
@@ -178,15 +227,13 @@ def _trials(trials: Sequence[Trial], translate: Translate) -> Iterator[Table]:
         headings = (
             "Trial",
             "Outcome",
-            *(key_label(name, translate) for name in names),
+            *(key_label(name, "parameter", translate) for name in names),
             "Seed",
             "Reason",
         )
-        facts = (
-            f"{key_label(name, translate)} {translate(_parameter(value))}"
-            for name, value in shared.items()
+        footer = f"{translate('In every trial')}: {parameters_text(shared, translate)}" * bool(
+            shared
         )
-        footer = f"{translate('In every trial')}: {', '.join(facts)}" if shared else ""
         yield from table(
             translate, f"Trials of {signal}", headings, rows, footer=footer, folded=True
         )

@@ -101,7 +101,7 @@ class Summary:
         test = f"{test_title(planned.test, self._translate)} {wording.variables_text(planned)}"
         return [
             Cell(str(planned.number), "number", planned.number),
-            Cell(planned.dut),
+            Cell(planned.dut if len(self._cells) > 1 else ""),
             Cell(str(planned.channel), "number"),
             Cell(test.rstrip(), step=planned.number),
         ]

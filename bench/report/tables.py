@@ -2,10 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 
 from bench.report import wording
 from bench.report.language import Translate
 from procedures.results import Measurement
+
+_YES_OR_NO = ("answered", "matches_declared")
+_WORDED_DETAILS = ("by", "source", "set_by", "evidence", "moment", "required", "signals")
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Table:
     rows: Sequence[Sequence[Cell]]
     footer: str = ""
     folded: bool = False  # long, so a screen shows it on request
+    stretch: int | None = None  # the column that takes up the rest of a page's width
 
 
 def table(
@@ -34,6 +39,7 @@ def table(
     left_out: int = 0,
     footer: str = "",
     folded: bool = False,
+    stretch: int | None = None,
 ) -> list[Table]:
     """One table less its empty columns, or none where it has no rows."""
     cells = [[each if isinstance(each, Cell) else Cell(str(each)) for each in row] for row in rows]
@@ -47,13 +53,19 @@ def table(
             [[row[index] for index in used] for row in cells],
             "… " + translate(f"and {left_out} more") if left_out > 0 else footer,
             folded,
+            used.index(stretch) if stretch in used else None,
         )
     ]
 
 
-def key_label(key: str, translate: Translate) -> str:
-    words, unit = wording.split_key(key)
-    return f"{translate(words)} ({unit})" if unit else translate(words)
+def key_label(key: str, group: str, translate: Translate) -> str:
+    """Our own key in words, with its unit. Any other is the user's, and stays as it is."""
+    words, unit = translate.name(key, group), wording.split_key(key)[1]
+    return f"{words} ({unit})" if words and unit else words or key
+
+
+def yes_or_no(is_so: object, translate: Translate) -> str:
+    return translate("yes" if is_so else "no")
 
 
 def verdict_cell(word: str, translate: Translate, step: int | None = None) -> Cell:
@@ -66,6 +78,9 @@ VALUE_HEADINGS = ("Value", "Limit", "Margin", "Uncertainty")
 def value_cells(measurement: Measurement | None, translate: Translate) -> list[Cell]:
     if measurement is None:
         return [Cell("")] * len(VALUE_HEADINGS)
+    if measurement.name in _YES_OR_NO:
+        answers = (yes_or_no(each, translate) for each in (measurement.value, True))
+        return [*map(Cell, answers), Cell(""), Cell("")]
     marginal = f" ({translate('marginal')})" * measurement.marginal
     texts = (
         wording.value_text(measurement),
@@ -77,12 +92,30 @@ def value_cells(measurement: Measurement | None, translate: Translate) -> list[C
 
 
 def details_text(measurement: Measurement, translate: Translate, *, naming: bool) -> str:
-    pairs = wording.details(measurement, naming=naming)
-    return ", ".join(f"{translate(label)} {translate(text)}".strip() for label, text in pairs)
+    def told(key: str, text: str) -> str:
+        label = translate.name(key, "detail") or wording.split_key(key)[0]
+        is_ours = key in _WORDED_DETAILS or text == measurement.details.get("polarisation")
+        group = "clause" if key == "clause" else "value" if is_ours else None
+        return f"{label} {translate(text, group) if group else text}".strip()
+
+    return translate(", ").join(starmap(told, wording.details(measurement, naming=naming)))
+
+
+def quantity_name(measurement: Measurement, translate: Translate) -> str:
+    return translate.name(measurement.name, "measurement") or measurement.name.replace("_", " ")
 
 
 def quantity(measurement: Measurement, translate: Translate) -> str:
     """Its name, and where it was found."""
-    name = translate(measurement.name.replace("_", " "))
+    name = quantity_name(measurement, translate)
     where = details_text(measurement, translate, naming=True)
     return f"{name} ({where})" if where else name
+
+
+def gist(measurement: Measurement | None, translate: Translate) -> str:
+    if measurement is None:
+        return ""
+    value, limit, *_ = (each.text for each in value_cells(measurement, translate))
+    if measurement.name in _YES_OR_NO:
+        return f"{quantity_name(measurement, translate)}: {value}"
+    return f"{value} ({limit})"

@@ -4,7 +4,7 @@ import math
 import re
 
 from bench.store.records import PlannedStep, StepRecord
-from procedures.results import Limit, Measurement
+from procedures.results import Detail, Limit, Measurement
 
 _POWER_UNITS = ("mW/MHz", "mW", "uW/MHz", "nW")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -12,8 +12,7 @@ _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _NAMING_DETAILS = dict.fromkeys(("port", "hits"), True) | dict.fromkeys(
     ("at_mhz", "offset_mhz", "centre_mhz", "segment_mhz", "at_deg", "signal", "polarisation"), False
 )
-
-
+_SPANS = (("lower_bound", "upper_bound"), ("ci_low", "ci_high"))
 _KEY_UNITS = {
     "mw_per_mhz": "mW/MHz",
     "dbm_mhz": "dBm/MHz",
@@ -26,6 +25,8 @@ _KEY_UNITS = {
     "pct": "%",
     "c": "°C",
     "mbps": "Mbit/s",
+    "msps": "MS/s",
+    "hpa": "hPa",
 }
 
 
@@ -42,7 +43,7 @@ def printable(text: str) -> str:
 
 
 def unit(name: str) -> str:
-    return {"uW/MHz": "µW/MHz", "us": "µs", "deg": "°"}.get(name, name)
+    return {"uW/MHz": "µW/MHz", "us": "µs", "deg": "°", "bits": "bit"}.get(name, name)
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -63,6 +64,8 @@ def value_text(measurement: Measurement) -> str:
     """With as many digits as it takes to show which side of the limit it lies on."""
     value, limit = measurement.value, measurement.limit
     digits = 10 if measurement.unit == "MHz" and abs(value) > 1000 else 4
+    if measurement.unit in ("dB", "%") and 0 < abs(value) < 10:  # hundredths are plenty
+        digits = max(1, 3 + math.floor(math.log10(abs(value))))
     while (
         limit and digits < 12 and limit.admits(float(number(value, digits))) != limit.admits(value)
     ):
@@ -78,7 +81,7 @@ def limit_text(limit: Limit | None) -> str:
     elif limit.low == -limit.high:
         bounds = f"±{_short(limit.high)}"
     else:
-        bounds = f"{_short(limit.low)} … {_short(limit.high)}"
+        bounds = f"{_short(limit.low)} … {'+' * (limit.low < 0 < limit.high)}{_short(limit.high)}"
     return f"{bounds} {unit(limit.unit)}".rstrip()
 
 
@@ -102,7 +105,8 @@ def uncertainty_text(measurement: Measurement) -> str:
     if not measurement.uncertainty:
         return ""
     shown_unit = "dB" if measurement.unit.startswith("dB") else unit(measurement.unit)
-    return f"±{number(measurement.uncertainty, 2)} {shown_unit}".rstrip()
+    size = measurement.uncertainty
+    return f"±{number(float(f'{size:.2g}') if size >= 100 else size, 2)} {shown_unit}".rstrip()
 
 
 def relative_margin(measurement: Measurement) -> float:
@@ -131,24 +135,30 @@ def tightest(step: StepRecord) -> Measurement | None:
 
 
 def details(measurement: Measurement, *, naming: bool) -> list[tuple[str, str]]:
-    """As (label, text): those that tell the value from its fellows, or else all the others."""
+    """As (key, text): those that tell the value from its fellows, or else all the others.
+
+    The key is empty where the text speaks for itself, and the text where the key does.
+    """
     given = {key: value for key, value in measurement.details.items() if value is not None}
     if "hits" in given and "trials" in given:
         given["hits"] = f"{given['hits']}/{given.pop('trials')}"
-    shown = []
-    for key, value in given.items():
-        if (key in _NAMING_DETAILS) != naming or value is False:
-            continue
-        words, own_unit = split_key(key)
-        text = str(value)
-        if isinstance(value, float):
-            sign = "+" if key == "offset_mhz" else ""
-            text = (
-                f"{value:{sign}.{10 if key == 'frequency_mhz' else 7 if own_unit == 'MHz' else 4}g}"
-            )
-        text = "" if value is True else f"{text} {own_unit}".rstrip().replace(" °", "°")
-        shown.append((words if _NAMING_DETAILS.get(key, True) else "", text))
-    return shown
+    for low, high in _SPANS:
+        if low in given and high in given:
+            ends = (_detail_text(low, each) for each in (given[low], given.pop(high)))
+            given[low] = f"{' – '.join(ends)} {unit(measurement.unit)}"
+    return [
+        (key if _NAMING_DETAILS.get(key, True) else "", _detail_text(key, value))
+        for key, value in given.items()
+        if (key in _NAMING_DETAILS) == naming and value is not False
+    ]
+
+
+def _detail_text(key: str, value: Detail) -> str:
+    text, own_unit = str(value), split_key(key)[1]
+    if isinstance(value, float):
+        digits = 10 if key == "frequency_mhz" else 7 if own_unit == "MHz" else 5
+        text = f"{value:{'+' * (key == 'offset_mhz')}.{digits}g}"
+    return "" if value is True else f"{text} {own_unit}".rstrip().replace(" °", "°")
 
 
 def variables_text(step: PlannedStep) -> str:

@@ -43,11 +43,12 @@
   let (fill, ink) = colours.at(cell.kind).map(rgb)
   box(fill: fill, radius: 2pt, inset: (x: 0.6em), outset: (y: size * 0.4), text(size, ink, weight: "bold", cell.text))
 }
-#let notice(words, ink: rgb("#d9a20b")) = block(
-  width: 100%, inset: 6pt, fill: ink.lighten(90%), stroke: (left: 2pt + ink), breakable(words),
+#let notice(words, ink: rgb("#d9a20b"), sticky: false) = block(
+  sticky: sticky, width: 100%, inset: 6pt, fill: ink.lighten(90%), stroke: (left: 2pt + ink), breakable(words),
 )
+#let is-rigid(cell) = cell.kind == "number" and cell.text.len() < 24
 #let entry(cell) = {
-  let body = if cell.kind == "number" and cell.text.len() < 22 {
+  let body = if is-rigid(cell) {
     cell.text.replace(" ", "\u{a0}").replace("/", "/\u{2060}")
   } else if cell.kind == "code" { text(6.5pt, cell.text) } else { breakable(cell.text) }
   if cell.aside != "" { body = [#body \ #text(6.5pt, quiet, breakable(cell.aside))] }
@@ -56,12 +57,21 @@
   let (fill, ink) = colours.at(cell.kind).map(rgb)
   table.cell(fill: fill, text(ink, weight: if cell.kind == "NOT_APPLICABLE" { "regular" } else { "bold" }, body))
 }
+// Typst squeezes every wide column alike, so in a crowded table the numbers keep their width.
+#let crowded(each) = each.headings.enumerate().map(((at, title)) => {
+  let cells = each.rows.map(row => row.at(at)).filter(cell => cell.text != "")
+  if cells == () or not cells.all(cell => is-rigid(cell) or cell.kind in colours) { return auto }
+  let longest = cells.sorted(key: cell => cell.text.len()).last()
+  let lines = (if longest.kind in colours { strong(longest.text) } else { longest.text }, ..title.split(regex(" [(]")).map(strong))
+  calc.max(..lines.map(line => measure(line).width)) + 11pt
+})
 #let tabulate(each) = {
   let across = each.rows.first().len()
   let small = each.folded or across > 7
   set text(if small { 6.8pt } else { 7.6pt })
-  block(breakable: each.rows.len() > 20, table(
-    columns: across,
+  let widths = range(across).map(at => if at == each.stretch { 1fr } else { auto })
+  context block(breakable: each.rows.len() > 20, table(
+    columns: if across > 6 and each.stretch == none { crowded(each) } else { widths },
     stroke: (bottom: rule, top: none, x: none),
     inset: (x: 4pt, y: if each.folded { 2.2pt } else { 3.4pt }),
     ..if each.headings != () {
@@ -137,13 +147,13 @@
     badge(step.verdict),
   ))
   let ink = (FAIL: "#c62828", NOT_APPLICABLE: "#9aa4af", INFO: "#9aa4af").at(step.verdict.kind, default: "#d9a20b")
-  if step.reason != "" { notice(step.reason, ink: rgb(ink)) }
+  if step.reason != "" { notice(step.reason, ink: rgb(ink), sticky: true) }
   block(sticky: step.values != (), text(7.5pt, quiet, step.facts))
   for each in step.values { tabulate(each) }
   if step.notes != () { text(7.6pt, list(..step.notes.map(breakable))) }
   for plot in step.plots {
     minor(plot.title)
-    image(bytes(plot.svg), format: "svg", width: 92%)
+    image(bytes(plot.svg), format: "svg", width: 88%)
   }
   for each in step.details {
     minor(each.title)

@@ -96,7 +96,7 @@ def test_pdf(export, language, words):
     pages = text.split("\f")[:-1]
     for number, page in enumerate(pages, 1):
         assert "SIMULATED" in page
-        assert f"{number} / {len(pages)}" in page
+        assert f"{number}/{len(pages)}" in page.replace(" ", "").split()
     for each in (*words, '#panic("x")', "$a$", "W/MHz"):
         assert each in text
     assert "µW" in text or "μW" in text

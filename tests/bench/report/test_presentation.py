@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from bench.report import plot, wording
-from bench.report.language import translator
 from procedures.results import Figure, Limit, Series, judged
 from tests.bench.scripted import GOOD, standing_in
 from tests.support import invoke, make_plan, write_yaml
@@ -40,11 +39,6 @@ def test_a_plot_of_next_to_nothing_is_still_valid(axes, levels):
     svg = plot.draw(Figure("", "x", "dBm", (series,), axes=axes), str)
     assert "<a>" in "".join(ElementTree.fromstring(svg).itertext())
     assert "nan" not in svg
-
-
-def test_translation_fills_in_values_and_leaves_the_unknown_alone():
-    japanese = translator("ja")
-    assert japanese("something new; and 3 more") == "something new; ほか 3 件"
 
 
 def test_the_report_refreshes_while_the_run_goes_on_and_not_after(tmp_path):

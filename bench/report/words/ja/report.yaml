@@ -14,7 +14,7 @@ Carrier sense: キャリアセンス機能
 DFS channel availability check: DFS 利用可能チャネル確認
 DFS radar detection: DFS 運用中チャネル監視
 DFS channel move: DFS チャネル移動時間
-DFS non-occupancy: DFS 送信禁止時間
+DFS non-occupancy: DFS 検出後の送信停止時間
 DFS detection bandwidth: DFS 検出帯域幅
 DFS detection threshold: DFS 検出閾値
 
@@ -45,11 +45,11 @@ Smallest margins: 余裕の小さい項目
 Results by test and channel: 試験項目・チャネル別の結果
 Find a test, channel or DUT: 試験項目・チャネル・DUTを検索
 Only steps that did not pass: 合格以外の項目のみ
-and {} more: ほか {0} 件
-"SIMULATED: these results come from simulated instruments, and describe no real device.": SIMULATED：模擬測定器による結果であり、実機の結果ではありません。
+and {#} more: ほか{0}件
+"SIMULATED: these results come from simulated instruments, and describe no real device.": SIMULATED：模擬測定器による結果であり、実機の結果ではない。
 Measured by the methods of Chapter 5.1.6 of the MIC's 2019 report on 802.11ax. This report is not a certification.: 総務省の802.11axに関する報告（2019年）5.1.6節の測定法による。本報告書は認証を示すものではない。
-The run is still going on, so this report is not final.: 試験は実行中です。本報告書は確定版ではありません。
-"The run stopped before its end: {}.": 試験は途中で停止しました：{0}。
+The run is still going on, so this report is not final.: 試験は実行中であり、本報告書は確定版ではない。
+"The run stopped before its end: {text}.": 試験は途中で停止した：{0}。
 
 Step: 番号
 Channel: チャネル
@@ -69,7 +69,7 @@ Rules: 技術基準
 Decision rule: 判定ルール
 Simple acceptance: 単純合否判定
 A marginal value is INCONCLUSIVE: 境界付近の値は判定不能（ガードバンド）
-Bench: 試験ベンチ
+Bench: 測定系
 Started: 開始
 Ended: 終了
 Bench time: 所要時間
@@ -97,9 +97,8 @@ max-hold: 最大値保持
 Uncertainty budget: 不確かさの見積り
 Standard uncertainties: 標準不確かさ
 Expanded (k = 2): 拡張不確かさ（k = 2）
-Trials of {}: "{0} の各試行"
+Trials of {}: "{0}の各試行"
 In every trial: 全試行に共通
-part: 区分
 Trial: 試行
 Outcome: 結果
 hit: 検出
@@ -108,7 +107,7 @@ void: 無効
 blank: 無信号
 false-alarm: 誤検出
 
-DUT {}, as declared: DUT {0} の申告内容
+DUT {}, as declared: DUT {0}の申告内容
 Conditions: 試験条件
 Equipment: 使用機器
 Role: 用途
@@ -124,7 +123,7 @@ Path: 経路
 Port: 端子
 Loss: 損失
 Source: 出所
-Stated accuracy: 申告された確度
+Stated accuracy: 測定系の確度
 Input files: 入力ファイル
 File: ファイル
 Events: 経過記録
