@@ -143,7 +143,7 @@ def _cartesian(
         else:
             level = min(float(y.place(marker.y)), _BOTTOM)
             yield _pointer(at, level)
-            labels.add(at, max(level - 12, _TOP + 11), translate(marker.label), upwards=level > 80)
+            labels.add(at, level - 12, translate(marker.label), upwards=True)
     yield from labels.drawn
 
 
@@ -224,12 +224,13 @@ class _Labels:
         """Returns the row that it took."""
         half = _width_px(text) / 2 + 3
         x = min(max(x, _LEFT + half), _RIGHT - half)
-        for row in (y + step * (-13 if upwards else 13) for step in range(4)):
+        above = [y - 13 * step for step in range(4) if y - 13 * step >= _TOP + 10]
+        for row in [*above, y + 27, y + 40] if upwards else [y + 13 * step for step in range(4)]:
             clash = (
                 abs(x - at) < half + room and abs(row - level) < 12
                 for at, level, room in self._taken
             )
-            if text and not any(clash):
+            if text and row < _BOTTOM and not any(clash):
                 self._taken.append((x, row, half))
                 halo = ' stroke="#fff" stroke-width="3" paint-order="stroke"'
                 self.drawn.append(_text(x, row, text, extra=halo))

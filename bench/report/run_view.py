@@ -44,17 +44,26 @@ def run_view(run: RunReader, translate: Translate) -> RunView:
         "running": ["The run is still going on, so this report is not final."],
         "stopped": [f"The run stopped before its end: {status.stop_reason}."],
     }
-    counts = [(each, status.counts[each]) for each in reversed(Verdict) if each in status.counts]
+    summary = Summary(run.steps(), translate)
+    counts = {each.value: status.counts.get(each, 0) for each in reversed(Verdict)}
+    # Steps that only inform are PASS in the store, but a customer must not read them so.
+    counts["PASS"] -= summary.informing
+    counts["INFO"] = summary.informing
+    only_informs = status.verdict is Verdict.PASS and not counts["PASS"]
     return RunView(
         header.name,
-        verdict_cell(status.verdict, translate),
-        [Cell(f"{translate(verdict)} {count}", verdict) for verdict, count in counts],
+        verdict_cell("INFO" if only_informs else status.verdict, translate),
+        [
+            Cell(f"{translate(verdict)} {count}", verdict)
+            for verdict, count in counts.items()
+            if count > 0
+        ],
         translate(_SIMULATED) if header.simulated else "",
         status.state == "running",
         [translate(each) for each in (*unfinished.get(status.state, ()), *header.warnings)],
         translate(_SCOPE),
         _facts(run, translate),
-        list(Summary(run.steps(), translate).tables()),
+        list(summary.tables()),
         list(set_up_tables(run, translate)),
     )
 

@@ -10,8 +10,8 @@ from bench.report import wording
 from bench.report.language import Translate, test_title, translator
 from bench.report.results_json import step_json
 from bench.report.run_view import run_view
-from bench.report.step_view import parameters_text
 from bench.report.tables import Cell, Table, details_text, quantity_name, verdict_cell
+from bench.report.trial_view import parameters_text
 from bench.store.reader import RunReader
 from instruments.errors import BadInput
 from procedures.results import Measurement
@@ -114,7 +114,6 @@ def _stamp(run: RunReader, translate: Translate) -> str:
 def _trial_rows(run: RunReader, translate: Translate) -> Iterator[_Row]:
     for step in (each.planned for each in run.steps()):
         for trial in run.trials(step.number):
-            drawn = {key: each for key, each in trial.parameters.items() if key != "blank"}
             yield {
                 "step": step.number,
                 "dut": step.dut,
@@ -126,7 +125,7 @@ def _trial_rows(run: RunReader, translate: Translate) -> Iterator[_Row]:
                 "outcome": translate(trial.outcome),
                 "seed": str(trial.seed),  # a spreadsheet keeps only 15 digits of a number
                 "reason": translate(trial.reason or ""),
-                "parameters": parameters_text(drawn, translate),
+                "parameters": parameters_text(trial.parameters, translate),
                 "run": _stamp(run, translate),
             }
 

@@ -1,6 +1,6 @@
 """One step in a report: its values, budgets, plots, settings and trials."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from bench.report import plot, wording
@@ -11,18 +11,16 @@ from bench.report.tables import (
     Table,
     details_text,
     gist,
-    key_label,
     quantity,
     table,
     value_cells,
     verdict_cell,
-    yes_or_no,
 )
+from bench.report.trial_view import trial_tables
 from bench.store.reader import RunReader
 from bench.store.records import StepRecord
 from instruments.trace import Sweep
-from procedures.method import Trial
-from procedures.results import Detail, Figure, Measurement
+from procedures.results import Figure, Measurement, Verdict
 
 _MOST_SETTINGS = 10
 _RADAR_PLACE = ("band", "radar_mhz")
@@ -52,7 +50,7 @@ class StepView:
 
 def step_views(run: RunReader, translate: Translate) -> Iterator[StepView]:
     for step in run.steps():
-        planned, tightest = step.planned, wording.tightest(step)
+        planned = step.planned
         figures = run.figures(planned.number)
         title = f"{test_title(planned.test, translate)} {wording.variables_text(planned)}"
         yield StepView(
@@ -61,16 +59,16 @@ def step_views(run: RunReader, translate: Translate) -> Iterator[StepView]:
             planned.dut,
             str(planned.channel),
             verdict_cell(wording.verdict_word(step), translate),
-            gist(tightest, translate),
+            gist(wording.headline(step), translate),
             translate(step.reason or ""),
-            _facts(step, translate),
+            "" if step.verdict is Verdict.NOT_APPLICABLE else _facts(step, translate),
             list(map(translate, step.notes)),
             _values(step.measurements, translate),
             _plots(step, figures, translate),
             [
                 *_settings(figures, translate),
                 *_budgets(step.measurements, translate),
-                *_trials(run.trials(planned.number), translate),
+                *trial_tables(run.trials(planned.number), translate),
             ],
         )
 
@@ -129,7 +127,7 @@ def _values(measurements: Sequence[Measurement], translate: Translate) -> list[T
             *value_cells(each, translate),
             verdict_cell(each.verdict, translate) if each.verdict else Cell(""),
         ]
-        for each in sorted(_place_told_once(measurements), key=lambda each: each.verdict is None)
+        for each in wording.by_weight(_place_told_once(measurements))
     )
     return table(translate, "", ("Quantity", *VALUE_HEADINGS, "Verdict"), rows, stretch=0)
 
@@ -184,66 +182,3 @@ def _budgets(measurements: Sequence[Measurement], translate: Translate) -> list[
     )
     headings = ("Quantity", "Standard uncertainties", "Expanded (k = 2)")
     return table(translate, "Uncertainty budget", headings, rows, folded=True, stretch=1)
-
-
-def _parameter(name: str, value: Detail, translate: Translate) -> str:
-    if isinstance(value, bool):
-        return yes_or_no(value, translate)
-    if name in ("part", "moment", "void_cause") and value:
-        return translate(str(value), "value")
-    return f"{value:.6g}" if isinstance(value, float) else "" if value is None else str(value)
-
-
-def parameters_text(parameters: Mapping[str, Detail], translate: Translate) -> str:
-    return translate(", ").join(
-        f"{translate(name, 'parameter')} {_parameter(name, value, translate)} {unit}".rstrip()
-        for name, value in parameters.items()
-        for unit in [wording.split_key(name)[1]]
-    )
-
-
-def _trials(trials: Sequence[Trial], translate: Translate) -> Iterator[Table]:
-    by_signal: dict[str, list[Trial]] = {}
-    for trial in trials:
-        by_signal.setdefault(trial.signal, []).append(trial)
-    for signal, own in by_signal.items():
-        is_split = len({each.group for each in own}) > 1
-        drawn = [({"part": each.group} if is_split else {}) | dict(each.parameters) for each in own]
-        shared = _shared(drawn) if len(own) > 1 else {}
-        # The outcome already says which trials are blank.
-        names = list(
-            dict.fromkeys(name for each in drawn for name in each if name not in (*shared, "blank"))
-        )
-        rows = (
-            [
-                Cell("–" if values.get("blank") else str(trial.number), "number"),
-                Cell(translate(trial.outcome), trial.outcome),
-                *(Cell(_parameter(name, values.get(name), translate), "number") for name in names),
-                Cell(str(trial.seed) if values.get("blank") is not True else "", "number"),
-                Cell(translate(trial.reason or "")),
-            ]
-            for trial, values in zip(own, drawn, strict=True)
-        )
-        headings = (
-            "Trial",
-            "Outcome",
-            *(key_label(name, "parameter", translate) for name in names),
-            "Seed",
-            "Reason",
-        )
-        footer = f"{translate('In every trial')}: {parameters_text(shared, translate)}" * bool(
-            shared
-        )
-        yield from table(
-            translate, f"Trials of {signal}", headings, rows, footer=footer, folded=True
-        )
-
-
-def _shared(drawn: Sequence[Mapping[str, Detail]]) -> dict[str, Detail]:
-    """The parameters that are the same in every trial with pulses, which need no column."""
-    first, *others = [each for each in drawn if not each.get("blank")] or [{}]
-    return {
-        name: value
-        for name, value in first.items()
-        if all(each.get(name) == value for each in others)
-    }

@@ -43,7 +43,8 @@ class Summary:
         self._translate = translate
         self._failed: list[StepRecord] = []
         self._unclear: list[StepRecord] = []
-        self._failures = self._doubts = 0
+        self._informing: list[StepRecord] = []
+        self._failures = self._doubts = self.informing = 0
         self._closest: list[tuple[float, int, StepRecord]] = []
         self._cells: dict[str, dict[tuple[str, Channel], _Worst]] = {}
         for step in steps:
@@ -57,6 +58,9 @@ class Summary:
         elif step.verdict in (Verdict.ERROR, Verdict.INCONCLUSIVE):
             self._doubts += 1
             self._unclear += [step] * (self._doubts <= _MOST_LISTED)
+        elif step.informs:
+            self.informing += 1
+            self._informing += [step] * (self.informing <= _MOST_LISTED)
         elif step.verdict is Verdict.PASS and (tightest := wording.tightest(step)):
             ranked = (wording.relative_margin(tightest), step.planned.number, step)
             if wording.is_graded(tightest):
@@ -93,6 +97,8 @@ class Summary:
         )
         closest = (self._valued_row(step) for _, _, step in self._closest)
         yield from table(translate, "Smallest margins", valued, closest)
+        informing, left_out = map(self._valued_row, self._informing), self.informing - _MOST_LISTED
+        yield from table(translate, "For information", valued, informing, left_out=left_out)
         for dut, cells in self._cells.items():
             yield from self._matrix(dut, cells)
 
@@ -107,11 +113,9 @@ class Summary:
         ]
 
     def _valued_row(self, step: StepRecord) -> list[Cell]:
-        tightest = wording.tightest(step)
-        what = (
-            quantity(tightest, self._translate) if tightest else self._translate(step.reason or "")
-        )
-        return [*self._where(step), Cell(what), *value_cells(tightest, self._translate)]
+        shown = wording.headline(step)
+        what = quantity(shown, self._translate) if shown else self._translate(step.reason or "")
+        return [*self._where(step), Cell(what), *value_cells(shown, self._translate)]
 
     def _matrix(self, dut: str, cells: dict[tuple[str, Channel], _Worst]) -> Iterator[Table]:
         tests = list(dict.fromkeys(test for test, _ in cells))

@@ -116,6 +116,6 @@ def gist(measurement: Measurement | None, translate: Translate) -> str:
     if measurement is None:
         return ""
     value, limit, *_ = (each.text for each in value_cells(measurement, translate))
-    if measurement.name in _YES_OR_NO:
+    if measurement.name in _YES_OR_NO or not limit:
         return f"{quantity_name(measurement, translate)}: {value}"
     return f"{value} ({limit})"

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 from bench.store.records import PlannedStep, StepRecord
 from procedures.results import Detail, Limit, Measurement
@@ -9,9 +10,14 @@ from procedures.results import Detail, Limit, Measurement
 _POWER_UNITS = ("mW/MHz", "mW", "uW/MHz", "nW")
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # Each with whether its label is shown.
-_NAMING_DETAILS = dict.fromkeys(("port", "hits"), True) | dict.fromkeys(
-    ("at_mhz", "offset_mhz", "centre_mhz", "segment_mhz", "at_deg", "signal", "polarisation"), False
-)
+_NAMING_DETAILS = {
+    **dict.fromkeys(("signal", "at_mhz", "offset_mhz", "centre_mhz", "segment_mhz"), False),
+    **dict.fromkeys(("at_deg", "level_dbm"), False),
+    "port": True,
+    "polarisation": False,
+    "hits": True,
+}
+_BACKGROUND = ("detection", "radar_level", "load")  # where no limit judges them
 _SPANS = (("lower_bound", "upper_bound"), ("ci_low", "ci_high"))
 _KEY_UNITS = {
     "mw_per_mhz": "mW/MHz",
@@ -49,7 +55,7 @@ def unit(name: str) -> str:
 def number(value: float, digits: int = 4) -> str:
     if not math.isfinite(value):
         return "–"
-    if value == 0 or not 1e-4 <= abs(value) < 1e12:
+    if value == 0 or not 1e-6 <= abs(value) < 1e12:
         return f"{value:.{min(digits, 3)}g}"
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
     text = f"{value:.{decimals}f}"
@@ -64,7 +70,7 @@ def value_text(measurement: Measurement) -> str:
     """With as many digits as it takes to show which side of the limit it lies on."""
     value, limit = measurement.value, measurement.limit
     digits = 10 if measurement.unit == "MHz" and abs(value) > 1000 else 4
-    if measurement.unit in ("dB", "%") and 0 < abs(value) < 10:  # hundredths are plenty
+    if measurement.unit in ("dB", "%", "ppm") and 0 < abs(value) < 10:  # hundredths are plenty
         digits = max(1, 3 + math.floor(math.log10(abs(value))))
     while (
         limit and digits < 12 and limit.admits(float(number(value, digits))) != limit.admits(value)
@@ -134,6 +140,19 @@ def tightest(step: StepRecord) -> Measurement | None:
     )
 
 
+def by_weight(measurements: Iterable[Measurement]) -> list[Measurement]:
+    """The judged values, then other results, and last how they came about."""
+    return sorted(
+        measurements,
+        key=lambda each: (not each.verdict, not each.verdict and each.name in _BACKGROUND),
+    )
+
+
+def headline(step: StepRecord) -> Measurement | None:
+    """The value that decides the step, or else the result of one that only informs."""
+    return by_weight(step.measurements)[0] if step.informs else tightest(step)
+
+
 def details(measurement: Measurement, *, naming: bool) -> list[tuple[str, str]]:
     """As (key, text): those that tell the value from its fellows, or else all the others.
 
@@ -146,10 +165,11 @@ def details(measurement: Measurement, *, naming: bool) -> list[tuple[str, str]]:
         if low in given and high in given:
             ends = (_detail_text(low, each) for each in (given[low], given.pop(high)))
             given[low] = f"{' – '.join(ends)} {unit(measurement.unit)}"
+    keys = _NAMING_DETAILS if naming else [key for key in given if key not in _NAMING_DETAILS]
     return [
-        (key if _NAMING_DETAILS.get(key, True) else "", _detail_text(key, value))
-        for key, value in given.items()
-        if (key in _NAMING_DETAILS) == naming and value is not False
+        (key if _NAMING_DETAILS.get(key, True) else "", _detail_text(key, given[key]))
+        for key in keys
+        if given.get(key, False) is not False
     ]
 
 

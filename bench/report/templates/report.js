@@ -29,7 +29,9 @@ document.addEventListener("click", event => {
   event.preventDefault();
   reveal(link.hash.slice(1));
 });
-addEventListener("beforeprint", () => steps.forEach(step => { step.open = true; }));
+addEventListener("beforeprint", () => {
+  document.querySelectorAll("details").forEach(each => { each.open = true; });
+});
 
 // A running report reloads itself; the reader keeps their place where the browser allows storage.
 function storage() {

@@ -60,14 +60,15 @@
 // Typst squeezes every wide column alike, so in a crowded table the numbers keep their width.
 #let crowded(each) = each.headings.enumerate().map(((at, title)) => {
   let cells = each.rows.map(row => row.at(at)).filter(cell => cell.text != "")
-  if cells == () or not cells.all(cell => is-rigid(cell) or cell.kind in colours) { return auto }
+  if cells == () or not cells.all(cell => is-rigid(cell) or cell.kind not in ("", "number")) { return auto }
   let longest = cells.sorted(key: cell => cell.text.len()).last()
-  let lines = (if longest.kind in colours { strong(longest.text) } else { longest.text }, ..title.split(regex(" [(]")).map(strong))
+  let widest = if longest.kind == "number" { longest.text } else { strong(longest.text.split(" ").first()) }
+  let lines = (widest, ..title.split(regex(" [(]|80[+]80")).map(strong))
   calc.max(..lines.map(line => measure(line).width)) + 11pt
 })
 #let tabulate(each) = {
   let across = each.rows.first().len()
-  let small = each.folded or across > 7
+  let small = each.folded or across > 6 and each.stretch == none
   set text(if small { 6.8pt } else { 7.6pt })
   let widths = range(across).map(at => if at == each.stretch { 1fr } else { auto })
   context block(breakable: each.rows.len() > 20, table(
@@ -132,7 +133,7 @@
 
 #pagebreak()
 #heading(labels.Steps)
-// A long run's contents list each DUT's channels; a short one's list every step.
+// A long run's contents list each DUT's channels; a short one's list every step that applies.
 #let long = data.steps.len() > 100
 #let group = none
 #for step in data.steps {
@@ -143,12 +144,12 @@
   block(sticky: true, above: 2.2em, width: 100%, stroke: (top: 0.8pt), inset: (top: 7pt), grid(
     columns: (1fr, auto),
     column-gutter: 8pt,
-    [#heading(level: 2, outlined: not long, bookmarked: true, title)#label("step-" + str(step.number))],
+    [#heading(level: 2, outlined: not long and step.facts != "", bookmarked: true, title)#label("step-" + str(step.number))],
     badge(step.verdict),
   ))
   let ink = (FAIL: "#c62828", NOT_APPLICABLE: "#9aa4af", INFO: "#9aa4af").at(step.verdict.kind, default: "#d9a20b")
-  if step.reason != "" { notice(step.reason, ink: rgb(ink), sticky: true) }
-  block(sticky: step.values != (), text(7.5pt, quiet, step.facts))
+  if step.reason != "" { notice(step.reason, ink: rgb(ink), sticky: step.facts != "") }
+  if step.facts != "" { block(sticky: step.values != (), text(7.5pt, quiet, step.facts)) }
   for each in step.values { tabulate(each) }
   if step.notes != () { text(7.6pt, list(..step.notes.map(breakable))) }
   for plot in step.plots {

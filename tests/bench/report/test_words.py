@@ -147,7 +147,11 @@ def test_values_and_users_text_pass_through(stored, english, japanese):
 ONE_SIGNAL = {"signal": "jp-w53-1"}
 TRANSMITTER = ["frequency", "obw", "spreading", "power", "aclr", "burst", "tpc", "id-code"]
 FAULTS = {
-    **{"ppm": 25, "obw_mhz": 21, "burst_ms": 9, "tpc_db": 1, "answers": False},
+    "ppm": 25,
+    "obw_mhz": 21,
+    "burst_ms": 9,
+    "tpc_db": 1,
+    "answers": False,
     "carrier_sense_dbm": 0,
     "cac_s": 50,
     "non_occupancy_s": 100,

@@ -72,7 +72,7 @@ detail:
   radar_mhz: radar at
   lower_bound: bounds
   ci_low: 95 % interval
-  evidence: evidence
+  evidence: seen by
   required: required
   offered_mbps: offered
   data_rate_mbps: data rate
@@ -83,7 +83,6 @@ detail:
   moment: moment
   sent_at_s: sent at
   signals: signals
-  level_dbm: level
   from_mhz: from
   to_mhz: to
   obw_mhz: occupied bandwidth

@@ -83,7 +83,6 @@ detail:
   moment: 入力時期
   sent_at_s: 入力時刻
   signals: 信号
-  level_dbm: レベル
   from_mhz: 下端
   to_mhz: 上端
   obw_mhz: 占有周波数帯幅

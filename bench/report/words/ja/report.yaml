@@ -41,6 +41,7 @@ Signature: 署名
 Date: 日付
 Failures: 不合格の項目
 Steps without a clear result: 判定できなかった項目
+For information: 参考値
 Smallest margins: 余裕の小さい項目
 Results by test and channel: 試験項目・チャネル別の結果
 Find a test, channel or DUT: 試験項目・チャネル・DUTを検索
@@ -99,6 +100,8 @@ Standard uncertainties: 標準不確かさ
 Expanded (k = 2): 拡張不確かさ（k = 2）
 Trials of {}: "{0}の各試行"
 In every trial: 全試行に共通
+Remarks on trials: 試行に関する注記
+Parameters: パラメータ
 Trial: 試行
 Outcome: 結果
 hit: 検出
