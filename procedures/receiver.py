@@ -45,6 +45,7 @@ def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Fi
             if not has_own_path:
                 _require_silence(tap, channel, heard)
             tap.expected_dbm = _EXPECTED_DBM
+            tap.group = 0 if mask.adds_ports(case.device) else tap.group
             yield Scope(tap, tap, mask)
 
     doubt = bench_doubt(rig, channel, limit_hz(limits.segments[0]) / 1e6)

@@ -8,6 +8,7 @@ import numpy as np
 from instruments.channel import Channel
 from procedures.analysis.bursts import GAP_DB, Timing, timing_of
 from procedures.bandwidth import limit_hz, segment_details
+from procedures.device import Device
 from procedures.figures import time_figure, time_series
 from procedures.method import Case, Journal, Method, Needs, NoOptions
 from procedures.probe.activity import Activity, look, prove_channel, silence
@@ -24,6 +25,8 @@ _SETTLE_S = 0.1
 _WATCH_S = 0.05
 _POINTS = 2001
 _DEEPEST_DB = 60.0
+_BY_PORT = "Under selection diversity a link uses one port, so each was set in test mode."
+_BY_ANTENNA = "Over the air a link shows all antennas as one, so each was set in test mode."
 
 
 @dataclass(frozen=True)
@@ -45,8 +48,8 @@ def _level_dbm(activity: Activity) -> float:
 
 def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
     segments = case.channel.segments
-    if case.device.diversity:
-        yield Note("Under selection diversity a link uses one port, so each was set in test mode.")
+    if _in_test_mode(case.device):
+        yield Note(_BY_PORT if case.device.diversity else _BY_ANTENNA)
         taps = sending_taps(rig, case.channel, both_polarisations=False)
     else:
         taps = _linked_taps(rig, case.channel)
@@ -59,6 +62,12 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
         _reduce(rig, False)
     for segment, found in zip(segments, pairs, strict=True):
         yield from _judge(case, rig, segment, found)
+
+
+def _in_test_mode(device: Device) -> bool:
+    """Whether a link cannot show each port or antenna by itself."""
+    separable = device.radiated and device.ports > 1 and not device.antennas_together
+    return device.diversity or separable
 
 
 def _linked_taps(rig: Rig, channel: Channel) -> Iterator[Tap]:
@@ -122,7 +131,7 @@ def _judge(
 
 
 def _needs(case: Case[NoOptions]) -> Needs:
-    if case.device.diversity:
+    if _in_test_mode(case.device):
         return Needs(dut=("transmit", "tpc"))
     return Needs(
         ("analyser", "companion"),
@@ -134,7 +143,7 @@ def _needs(case: Case[NoOptions]) -> Needs:
 
 
 def _expected_s(case: Case[NoOptions]) -> float:
-    link_s = 0.0 if case.device.diversity else linking_s(case.limits)
+    link_s = 0.0 if _in_test_mode(case.device) else linking_s(case.limits)
     return link_s + sweeping_s(case.device, 0, 4 * _SETTLE_S)
 
 

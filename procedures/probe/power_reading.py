@@ -131,7 +131,10 @@ def _meet_at_common_peak(group: Sequence[tuple[Tap, PortPower]]) -> None:
 def _read_hopper(tap: Tap, segment: Channel, mean: Spectrum) -> PortPower:
     """No filter follows a hopper, so its duty is its mean power over that of one burst."""
     settings = zero_span(tap, segment, 1.2 * tap.timing.period_s)
-    trace = tap.trace(replace(settings, rbw_hz=8e6))
+    # A fast hopper's burst must hold whole points, or its pauses would lower the level in it.
+    needed = _BURST_POINTS * tap.timing.period_s / (tap.timing.burst_s or 1.0)
+    points = max(settings.points, min(points_at_least(needed), _MOST_DWELL_POINTS))
+    trace = tap.trace(replace(settings, rbw_hz=8e6, points=points))
     # Only the hop at the filter's centre passes whole: its neighbours read lower.
     top_dbm = float(np.convolve(trace.levels_dbm, np.full(3, 1 / 3), "valid").max())
     burst_mw = from_db(top_dbm + tap.loss_db(settings.centre_hz))

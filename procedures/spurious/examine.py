@@ -27,7 +27,7 @@ def examine(
     regions = regions_of(mask, covered, zones)
     if not regions:
         raise CannotTell("no part of the range that the bench covers has a limit")
-    size = 2 if device.radiated else 1 if device.diversity else device.ports
+    size = 2 if device.radiated else device.ports if mask.adds_ports(device) else 1
     groups: list[Group] = []
     for scope in scopes:
         if not groups or len(groups[-1].scopes) == size:

@@ -74,6 +74,10 @@ class Mask:
         )
         return cls(pieces, "nW", 1e6)
 
+    def adds_ports(self, device: Device) -> bool:
+        """Ports that never send together are not added. A receiver's connectors always are."""
+        return not device.diversity or not (self.carriers or device.radiated)
+
     def piece_at(self, frequency_hz: float) -> Piece | None:
         return next((each for each in self.pieces if each.holds(frequency_hz)), None)
 

@@ -41,7 +41,7 @@ def judge_spectra(
     doubt: str | None,
 ) -> Iterator[Finding]:
     """One spectrum for each port, of means inside the burst."""
-    totals = list(spectra) if device.diversity else [add_ports(spectra)]
+    totals = [add_ports(spectra)] if mask.adds_ports(device) else list(spectra)
     budget = level_budget(accuracy, radiated=device.radiated)
     readings: list[Reading] = []
     for total in totals:

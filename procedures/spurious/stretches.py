@@ -79,5 +79,18 @@ def integrated(spectrum: Spectrum, window_hz: float, judged: Flags) -> tuple[Flo
         )
     in_lines_mw = sliding_power_mw(alone, window_hz)
     rest_mw = np.maximum(sliding_power_mw(spectrum, window_hz) - in_lines_mw, 0)
-    together_mw = running_max(in_lines_mw, int(window_hz / 2 / spectrum.bin_hz))
-    return frequencies_hz, rest_mw + np.where(is_line, together_mw, 0), is_line
+    if len(where := np.flatnonzero(is_line)):
+        starts = np.append(0, (where[1:] + where[:-1] + 1) // 2)
+        each_mw = np.add.reduceat(alone.bin_powers_mw, starts)
+        rest_mw[where] += _together_mw(frequencies_hz[where], each_mw, window_hz)
+    return frequencies_hz, rest_mw, is_line
+
+
+def _together_mw(lines_hz: Floats, lines_mw: Floats, window_hz: float) -> Floats:
+    """For each line, the most that a window around it holds. Each counts whole, or not at all."""
+    ends = np.searchsorted(lines_hz, lines_hz + window_hz, "right")
+    running_mw = np.append(0.0, np.cumsum(lines_mw))
+    most_mw = lines_mw.copy()
+    for first, end in enumerate(ends):
+        most_mw[first:end] = np.maximum(most_mw[first:end], running_mw[end] - running_mw[first])
+    return most_mw

@@ -207,9 +207,10 @@ def test_an_empty_range_is_refused(tmp_path):
     assert "put stop_mhz 1 MHz or more above its start" in result.stderr
 
 
+@pytest.mark.parametrize("mhz", [5350.1, 5500.1], ids=["by a step", "in the open"])
 @pytest.mark.parametrize(("apart_mhz", "lines"), [(0.3, 2), (0.9, 2), (1.3, 1)])
-def test_lines_that_share_a_megahertz_are_added_far_from_the_carrier_too(measure, apart_mhz, lines):
-    truths = {"spurs": [{"mhz": 8200.1 + each, "dbm": -28.5} for each in (0, apart_mhz)]}
-    step = measure({"emissions": {"start_mhz": 8000, "stop_mhz": 8500}}, truths=truths)
-    assert error_db(step, 8200.6, lines * 1.413) == pytest.approx(0, abs=0.15)
+def test_lines_that_share_a_megahertz_are_added_whole(measure, mhz, apart_mhz, lines):
+    truths = {"spurs": [{"mhz": mhz + each, "dbm": -28.5} for each in (0, apart_mhz)]}
+    step = measure({"emissions": {"start_mhz": 5340, "stop_mhz": 5600}}, truths=truths)
+    assert error_db(step, mhz + 0.5, lines * 1.413) == pytest.approx(0, abs=0.15)
     assert step["verdict"] == ("FAIL" if lines == 2 else "PASS")

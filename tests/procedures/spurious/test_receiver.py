@@ -93,3 +93,11 @@ def test_a_quiet_receiver_is_cleared_without_the_slow_video_filter(measure):
     step = measure("receiver")
     assert step["verdict"] == "PASS"
     assert step["bench_time_s"] < 3
+
+
+def test_the_ports_of_a_diversity_dut_are_added_too(measure):
+    test, dut = {"receiver": {"stop_mhz": 900}}, {"ports": 2, "diversity": True}
+    step = measure(test, dut=dut, truths=rx_spur(500, 3))
+    (line,) = step["measurements"]
+    assert (line["value"], step["verdict"]) == (pytest.approx(6, rel=0.03), "FAIL")
+    assert "port" not in line

@@ -43,6 +43,11 @@ def test_the_smallest_reduction_counts(measure, diversity, least_db, verdict):
     assert values(step, "port_reduction") == approx([6, least_db, 12], abs=0.1)
 
 
+def test_over_the_air_the_other_antennas_do_not_hide_one_that_falls_short(measure):
+    step = measure("tpc", dut={"ports": 3, "radiated": True}, truths={"tpc_db": [6, 2.5, 6]})
+    assert (value(step, "reduction"), step["verdict"]) == (approx(2.5, abs=0.1), "FAIL")
+
+
 def test_falling_silent_is_no_reduction(measure, monkeypatch):
     monkeypatch.setattr(ServedDut, "reduce_power", lambda dut, reduced: dut.stop())
     assert measure("tpc", centre=5180)["verdict"] == "ERROR"

@@ -60,3 +60,9 @@ def test_a_carrier_megahertz_off_fails_and_one_on_the_next_channel_is_an_error(m
 def test_carrier_sense_finds_a_horizontal_antenna(measure):
     step = measure("carrier-sense", centre=5180, dut={"radiated": True}, truths={"cross_polar": 1})
     assert step["verdict"] == "PASS"
+
+
+def test_the_pauses_of_a_fast_hopper_do_not_lower_its_power(measure):
+    truths = {"dwell_ms": 0.1, "density_dbm_mhz": 0}
+    step = measure("power", centre=2441, dut={"modulation": "fh"}, truths=truths)
+    assert value(step, "density") == approx(1, rel=0.03)
