@@ -1,5 +1,6 @@
 """The sweep and the reading that occupied bandwidth and spreading bandwidth share."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
@@ -44,12 +45,14 @@ class Width:
         low_hz, high_hz = self.band
         return Marker(f"lower {tail}", low_hz / 1e6), Marker(f"upper {tail}", high_hz / 1e6)
 
-    def budget_mhz(self, accuracy: Accuracy) -> Budget:
+    def budget_mhz(self, accuracy: Accuracy, ports: int = 1) -> Budget:
+        """The worst of several ports that are alike is the one that noise drew furthest."""
         axis_hz = self.band.width_hz * accuracy.span_pct / 100
-        resolution_hz = max(self.spectrum.rbw_hz, self.spectrum.bin_hz) / 10
+        resolution_hz = max(self.spectrum.rbw_hz, self.spectrum.bin_hz) / 5
         scatter_hz = width_scatter_hz(self.spectrum, self.band)
         stated = rectangular(frequency_axis=axis_hz, resolution=resolution_hz)
-        return (stated | normal(scatter=scatter_hz)).scaled(1e-6)
+        drawn_hz = scatter_hz * math.sqrt(math.log(ports) / 2)
+        return (stated | normal(scatter=scatter_hz, worst_port=drawn_hz)).scaled(1e-6)
 
     def noise_doubt(self, limit: Limit, per_mhz: float = 1.0) -> str | None:
         """Noise widens a spectrum. `per_mhz` turns a width into the limit's unit."""

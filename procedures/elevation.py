@@ -23,7 +23,7 @@ from procedures.analysis.pattern import (
     read_pattern,
 )
 from procedures.analysis.presence import nominal_band
-from procedures.analysis.units import to_db
+from procedures.analysis.units import from_db, to_db
 from procedures.bandwidth import limit_hz
 from procedures.method import Case, Journal, Method, Needs
 from procedures.probe.activity import faltered, floor_dbm, silence
@@ -34,6 +34,7 @@ from procedures.probe.ranging import expected_port_dbm
 from procedures.probe.tap import Tap
 from procedures.results import Doubt, Figure, Finding, Marker, Measurement, Note, Series
 from procedures.rig import Rig
+from procedures.spurious.floor import less_floor
 from procedures.uncertainty import Budget, level_budget, rectangular
 
 _RBW_HZ = 3e6
@@ -131,6 +132,10 @@ def _turn(case: Case[Options], rig: Rig, port: PortPower) -> _Cut:
     taken = tap.trace(settings)
     if (fall_db := levels_dbm[last] - mean_dbm(taken, timing.period_s)) > _MOST_FALL_DB:
         raise faltered(tap.label, fall_db)
+    # With the DUT stopped, so that nothing of its own is taken off the pattern.
+    rig.dut.stop()
+    floor_mw = from_db(min(noise_dbm, mean_dbm(tap.trace(settings))))
+    levels_dbm = np.array([to_db(less_floor(from_db(each), floor_mw)) for each in levels_dbm])
     to_density_db = tap.loss_db(segment.centre_hz) + timing.correction_db
     to_density_db += to_db(REFERENCE_HZ / taken.noise_bandwidth_hz)
     pattern = Pattern.of(angles_deg, levels_dbm + to_density_db)

@@ -53,7 +53,7 @@ def judge(
     doubts = [doubt, *(bandwidth.trace_doubt(each, device, own) for each in spectra)]
     doubt = next(filter(None, doubts), None) or widest.noise_doubt(own.obw)
     edges = {"low_mhz": widest.band.low_hz / 1e6, "high_mhz": widest.band.high_hz / 1e6}
-    budget = widest.budget_mhz(accuracy)
+    budget = widest.budget_mhz(accuracy, len(widths))
     yield budget.judge("obw", widest.mhz, own.obw, doubt=doubt, **edges, **where)
     yield from bandwidth.port_widths("port_obw", widths, accuracy, **where)
     shown = [width.spectrum for width in widths]

@@ -88,7 +88,7 @@ def _judge(
     """The narrowest port counts."""
     rules = limits.spreading or Spreading(None, None, None, None, None)
     narrowest = min(widths, key=lambda width: width.mhz)
-    budget, rbw_hz = narrowest.budget_mhz(accuracy), narrowest.spectrum.rbw_hz
+    budget, rbw_hz = narrowest.budget_mhz(accuracy, len(widths)), narrowest.spectrum.rbw_hz
     if narrowest.band.width_hz < _LEAST_RBWS * rbw_hz:
         doubt = doubt or f"an RBW of {rbw_hz / 1e3:g} kHz is too wide for so narrow a signal"
 

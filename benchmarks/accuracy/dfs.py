@@ -50,10 +50,10 @@ def cac(dice: Random, setting: Setting) -> Specimen:
 
 def _one_signal(dice: Random) -> Setting:
     setting = _radar_channel(dice)
-    evidence = dice.choice(("analyser", "log"))
-    return replace(
-        setting, options={"signals": [dice.choice(_SIGNALS[setting.band])], "evidence": evidence}
-    )
+    evidence, signal = dice.choice(("analyser", "log")), dice.choice(_SIGNALS[setting.band])
+    # A generator takes every trial's hops as 0.3 s of samples, which is slow to simulate.
+    lab = {} if signal == "jp-w56-hop" else setting.lab
+    return replace(setting, options={"signals": [signal], "evidence": evidence}, lab=lab)
 
 
 def detection(dice: Random, setting: Setting) -> Specimen:

@@ -95,3 +95,10 @@ def test_a_wrong_pattern_file_is_refused(elevation, tmp_path, text, complaint):
     (tmp_path / "pattern.csv").write_text(text)
     with pytest.raises(BadInput, match=complaint):
         elevation({"pattern": "pattern.csv"})
+
+
+def test_the_analysers_noise_does_not_lift_a_faint_lobe(elevation):
+    """Dividing by the duty raises the noise too. Above 45° the limit is -42 dBW/MHz."""
+    step = elevation({"step_deg": 5}, pattern_db=with_lobe(60, -42.2 + 15.01), duty=0.03)
+    assert (step["verdict"], step["measurements"][0]["at_deg"]) == ("PASS", 60)
+    assert value(step, "eirp") == approx(-42.2, abs=0.1)

@@ -88,3 +88,14 @@ def test_a_narrow_signal_is_read_as_steadily_as_a_wide_one(measure):
     found = measure("spreading", centre=2437, dut=dut, truths=truths)["measurements"][0]
     assert found["budget"]["scatter"] < 0.003 * found["value"]
     assert found["value"] == approx(0.5, rel=0.006)
+
+
+def test_the_narrowest_of_several_noisy_readings_is_less_certain(measure):
+    def budget(ports):
+        dut = {"modulation": "dsss", "symbol_rate_mhz": 1, "ports": ports}
+        return measure("spreading", centre=2437, dut=dut)["measurements"][0]["budget"]
+
+    one, four = budget(1), budget(4)
+    assert "worst_port" not in one
+    # The least of four normal readings has a mean square of 1.55 variances.
+    assert 1 + (four["worst_port"] / four["scatter"]) ** 2 == approx(1.55, abs=0.2)
