@@ -2,7 +2,8 @@
 
 python -m benchmarks.radar_synthesis
 
-"Samples" runs from the pulses to every 8-bit sample, zeros included, in a HackRF's blocks.
+"Samples" runs from the pulses to every 8-bit sample, zeros included, in the one block that a
+HackRF is fed from.
 "With the draw" starts from the seed. Real time is the pulse group's own length, and the
 times are processor time.
 """
@@ -10,7 +11,8 @@ times are processor time.
 import time
 from collections.abc import Callable
 
-from instruments.files.samples import CI8, coded_blocks
+from instruments.files.blocks import filled
+from instruments.files.samples import BLOCK_SAMPLES, CI8, coded_pieces
 from procedures.radar.catalogue import load_signals
 from procedures.radar.draw import Pulse, draw
 from procedures.radar.fit import fit
@@ -20,6 +22,7 @@ from procedures.radar.synthesis import synthesise
 RATE_HZ = 20e6
 SEEDS = range(10)
 TARGET = 50
+BLOCK = memoryview(bytearray(BLOCK_SAMPLES * CI8.sample_bytes))
 
 
 def least_s(work: Callable[[], object]) -> float:
@@ -38,8 +41,8 @@ def pulses_of(signal: Signal) -> list[tuple[Pulse, ...]]:
 def produce_s(groups: list[tuple[Pulse, ...]]) -> float:
     """Return how long the samples last."""
     waveforms = (synthesise(pulses, RATE_HZ) for pulses in groups)
-    blocks = (block for each in waveforms for block in coded_blocks(each, CI8, each.length))
-    return sum(map(len, blocks)) / 2 / RATE_HZ
+    sends = (filled(BLOCK, coded_pieces(each, CI8), 2 * each.length) for each in waveforms)
+    return sum(len(block) for blocks in sends for block in blocks) / 2 / RATE_HZ
 
 
 def speeds(signal: Signal) -> tuple[float, float]:

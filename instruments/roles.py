@@ -4,13 +4,17 @@ A call returns once its effect holds. A driver recovers from a passing fault by 
 `InstrumentError` (a DUT: `DutError`) when it cannot. No call waits for ever. Ports count from 1.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import TYPE_CHECKING, Literal, Protocol
 
 from instruments.channel import Channel
-from instruments.trace import Sweep, Trace
-from instruments.waveform import Waveform
+
+if TYPE_CHECKING:  # they bring NumPy, which a HackRF's process does without
+    from instruments.trace import Sweep, Trace
+    from instruments.waveform import Waveform
 
 
 @dataclass(frozen=True)
@@ -67,6 +71,7 @@ class Context:
     operator: Operator
     log: Callable[[str, str], None]  # (role, one line of its traffic)
     on_retry: Callable[[str, str], None]  # (role, cause) for each fault that is tried again
+    on_busy: Callable[[float], None] = lambda seconds: None  # before a wait for a sweep or the like
 
 
 @dataclass(frozen=True)

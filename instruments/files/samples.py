@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from instruments.files.blocks import Piece, filled
 from instruments.waveform import Samples, Snippet, Waveform
 
 BLOCK_SAMPLES = 1 << 17
@@ -96,27 +97,16 @@ def dense_blocks(waveform: Waveform, size: int, length: int) -> Iterator[Samples
         yield block
 
 
+def coded_pieces(waveform: Waveform, coding: Coding) -> list[Piece]:
+    """The samples that equal pulses share are encoded only once."""
+    shapes = {id(each.samples): each.samples for each in waveform.snippets}
+    coded, step = {key: coding.encode(each) for key, each in shapes.items()}, coding.sample_bytes
+    return [(each.start * step, coded[id(each.samples)]) for each in waveform.snippets]
+
+
 def coded_blocks(
     waveform: Waveform, coding: Coding, length: int, size: int = BLOCK_SAMPLES
 ) -> Iterator[bytes]:
-    """The waveform, followed by zeros up to `length` samples.
-
-    Only the snippets are encoded, and the samples that equal pulses share only once.
-    """
-    step = coding.sample_bytes
-    zeros = bytes(min(size, length) * step)
-    gaps, coded = memoryview(zeros), dict[int, memoryview]()
-    for start, stop, snippets in _spans(waveform, size, length):
-        parts, done = list[memoryview](), start
-        for snippet in snippets:
-            samples, low = snippet.samples, snippet.start
-            if (data := coded.get(id(samples))) is None:
-                data = coded[id(samples)] = memoryview(coding.encode(samples))
-            high = low + len(samples)
-            if low < start or high > stop:
-                data = data[max(0, start - low) * step : (stop - low) * step]
-                low, high = max(low, start), min(high, stop)
-            parts += gaps[: (low - done) * step], data
-            done = high
-        rest = (stop - done) * step
-        yield b"".join([*parts, gaps[:rest]]) if parts else zeros[:rest]
+    """The waveform, followed by zeros up to `length` samples."""
+    block = memoryview(bytearray(size * coding.sample_bytes))
+    return map(bytes, filled(block, coded_pieces(waveform, coding), length * coding.sample_bytes))

@@ -18,7 +18,6 @@ from typing import Any, BinaryIO
 from instruments.errors import BadInput, SendSpoiled
 from instruments.sdr.hackrf import HackRf
 from instruments.sdr.radio import Opening, Radio
-from instruments.sdr.usrp import Usrp
 
 Request = tuple[int, str, tuple[Any, ...]]  # its number, a method of the radio, its arguments
 _GRACE_S = 2.0  # for stopping the radio, before the process ends regardless
@@ -29,7 +28,11 @@ def _open(opening: Opening, interrupted: Callable[[], bool]) -> Radio:
         from instruments.sdr.capture import Capture
 
         return Capture(opening, interrupted)
-    return (HackRf if opening.arguments["driver"] == "hackrf" else Usrp)(opening, interrupted)
+    if opening.arguments["driver"] == "hackrf":
+        return HackRf(opening, interrupted)
+    from instruments.sdr.usrp import Usrp
+
+    return Usrp(opening, interrupted)
 
 
 class Server:

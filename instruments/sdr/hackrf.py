@@ -1,26 +1,25 @@
 """Sending through a HackRF, which has no clock to time a burst by and drops its queue on a stop."""
 
-import numpy as np
+from array import array
+from collections.abc import Sequence
 
 from instruments.errors import SendSpoiled
-from instruments.files.samples import CI8, coded_blocks
+from instruments.files.blocks import Piece, filled
 from instruments.roles import SourceAbilities, Tuning
 from instruments.sdr.hackrf_pace import BLOCK_SAMPLES, BLOCKS_IN_FLIGHT, QUEUED_BLOCKS, Pace
 from instruments.sdr.radio import AMPLITUDE, POLL_US, Radio
-from instruments.waveform import Waveform
 
 _PRE_ROLL_BLOCKS = QUEUED_BLOCKS + 1
 _FLUSH_BLOCKS = QUEUED_BLOCKS + BLOCKS_IN_FLIGHT + 1
 _MAX_VGA_DB, _AMP_ON = 47.0, 14.0
 _MAX_OUTPUT_DBM = 15.0  # near 2.4 GHz; at 5 GHz it is 0 dBm or less
-_ZEROS = bytes(BLOCK_SAMPLES * CI8.sample_bytes)
+_ZEROS = array("b", (0, 0)) * BLOCK_SAMPLES  # I and Q, a byte each
 
 
 class HackRf(Radio):
     """The drive is the VGA alone: were the amplifier part of it, level would not rise with it."""
 
     rate_hz = 20e6
-    waveform: Waveform
 
     def abilities(self) -> SourceAbilities:
         return SourceAbilities(
@@ -48,15 +47,14 @@ class HackRf(Radio):
         self.rate_hz = took.rate_hz
         return took
 
-    def load(self, waveform: Waveform) -> None:
-        self.waveform = waveform
+    def load(self, pieces: Sequence[Piece], length: int) -> None:
+        self._pieces, self._length = pieces, length
 
     def fire(self) -> None:
-        train_blocks = -(-self.waveform.length // BLOCK_SAMPLES)
-        length = (train_blocks + _FLUSH_BLOCKS) * BLOCK_SAMPLES
+        block, blocks = _ZEROS[:], -(-self._length // BLOCK_SAMPLES) + _FLUSH_BLOCKS
         try:
             self._start(_ZEROS)
-            for block in coded_blocks(self.waveform, CI8, length, BLOCK_SAMPLES):
+            for _ in filled(memoryview(block).cast("B"), self._pieces, blocks * len(block)):
                 self._write_unbroken(block)
             while self._pace.blocks_behind:
                 self._write_unbroken(_ZEROS)
@@ -64,7 +62,7 @@ class HackRf(Radio):
             self.stop_stream()
 
     def carrier(self) -> None:
-        block = CI8.encode(np.full(BLOCK_SAMPLES, AMPLITUDE, np.complex64))
+        block = array("b", (round(127 * AMPLITUDE), 0)) * BLOCK_SAMPLES
         try:
             self._start(block)
             for _ in range(_FLUSH_BLOCKS):  # until any zeros of the start have left
@@ -74,7 +72,7 @@ class HackRf(Radio):
             raise
         self.background = lambda: self._write_unbroken(block)
 
-    def _start(self, block: bytes) -> None:
+    def _start(self, block: "array[int]") -> None:
         self.start_stream(self.soapy.SOAPY_SDR_CS8)
         # The amplifier heeds this only while streaming, and goes off at every stop.
         self.device.setGain(*self.port, "AMP", _AMP_ON if self.opening.amplifier else 0.0)
@@ -83,7 +81,7 @@ class HackRf(Radio):
         self.device.readStreamStatus(self.stream, 0)  # starting always raises an underflow
         self._pace = Pace(self.rate_hz, "underflow")
 
-    def _write_unbroken(self, block: bytes) -> None:
+    def _write_unbroken(self, block: "array[int]") -> None:
         self._write(block)
         status = self.device.readStreamStatus(self.stream, 0).ret
         if status != self.soapy.SOAPY_SDR_TIMEOUT:
@@ -91,11 +89,10 @@ class HackRf(Radio):
             raise SendSpoiled(f"{name}: this computer fell behind, and left a gap in the samples")
         self._pace.note_block()
 
-    def _write(self, block: bytes) -> None:
+    def _write(self, block: "array[int]") -> None:
         """Whole blocks only: a part of one is never sent, and a time-out hides what was taken."""
-        buffers = [np.frombuffer(block, np.int8)]
         taken = self.transfer(
-            lambda: self.device.writeStream(self.stream, buffers, BLOCK_SAMPLES, 0, 0, POLL_US).ret
+            lambda: self.device.writeStream(self.stream, [block], BLOCK_SAMPLES, 0, 0, POLL_US).ret
         )
         if taken != BLOCK_SAMPLES:
             cause = self.soapy.errToStr(taken) if taken < 0 else f"{taken} samples of a block"

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from instruments.errors import InstrumentError, SendSpoiled
+from instruments.files.samples import CI8, coded_pieces
 from instruments.roles import Context, Identity, SourceAbilities, Tuning
 from instruments.sdr.process import RadioProcess
 from instruments.sdr.radio import AMPLITUDE, require_within
@@ -17,6 +18,7 @@ class SoapyTransmitter:
     def __init__(self, spec: SoapySpec, context: Context) -> None:
         self.radio = RadioProcess("radar", spec, context, SendSpoiled)
         self.abilities: SourceAbilities = self.radio.call("abilities")
+        self._takes_bytes = spec.driver == "hackrf"
         self._wanted: Tuning | None = None
         self._rate_hz: float | None = None  # None until the present child has been tuned
         self._loaded_s: float | None = None
@@ -63,7 +65,11 @@ class SoapyTransmitter:
             )
         scale = np.float32(AMPLITUDE)
         scaled = tuple(Snippet(each.start, each.samples * scale) for each in waveform.snippets)
-        self.radio.call("load", replace(waveform, snippets=scaled))
+        waveform = replace(waveform, snippets=scaled)
+        if self._takes_bytes:
+            self.radio.call("load", coded_pieces(waveform, CI8), waveform.length)
+        else:
+            self.radio.call("load", waveform)
         self._loaded_s = waveform.duration_s
 
     def fire(self) -> None:

@@ -6,6 +6,7 @@ Stored trials are replayed from their seeds, so the order of the throws must nev
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import accumulate
 
 from procedures.radar.dice import Dice
@@ -50,8 +51,8 @@ def draw(signal: Signal, seed: int, centre_mhz: float = DEFAULT_CENTRE_MHZ) -> D
     return Draw(signal, seed, tuple(pulses), parameters)
 
 
-def _pulse(start_us: float, width_us: float, chirp_mhz: float, offset_mhz: float = 0.0) -> Pulse:
-    return Pulse(round(float(start_us), 6), width_us, chirp_mhz, round(offset_mhz, 6))
+def _pulse(start_us: float, width_us: float, chirp_mhz: float) -> Pulse:
+    return Pulse(round(float(start_us), 6), width_us, chirp_mhz)
 
 
 def _period_us(signal: Signal, dice: Dice) -> float:
@@ -143,6 +144,14 @@ def _bursts(signal: Signal, bursts: Bursts, dice: Dice) -> tuple[list[Pulse], Pa
     return pulses, parameters
 
 
+@lru_cache(maxsize=4)
+def _hop_starts_us(hops: Hops, period_us: float, count: int) -> list[list[float]]:
+    return [
+        [round(float(hop * hops.dwell_us + n * period_us), 6) for n in range(count)]
+        for hop in range(hops.count)
+    ]
+
+
 def _hops(
     signal: Signal, hops: Hops, dice: Dice, centre_mhz: float
 ) -> tuple[list[Pulse], Parameters]:
@@ -153,9 +162,12 @@ def _hops(
         frequencies_mhz = [dice.choice(table) for _ in range(hops.count)]
     else:
         frequencies_mhz = dice.shuffled(table, hops.count)
+    offsets_mhz = [round(each - centre_mhz, 6) for each in frequencies_mhz]
     pulses = [
-        _pulse(hop * hops.dwell_us + n * period_us, width_us, chirp_mhz, at_mhz - centre_mhz)
-        for hop, at_mhz in enumerate(frequencies_mhz)
-        for n in range(count)
+        Pulse(start_us, width_us, chirp_mhz, offset_mhz)
+        for offset_mhz, starts_us in zip(
+            offsets_mhz, _hop_starts_us(hops, period_us, count), strict=True
+        )
+        for start_us in starts_us
     ]
     return pulses, {"prf_hz": round(1e6 / period_us, 3), "width_us": width_us, "hops": hops.count}
