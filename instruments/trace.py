@@ -44,6 +44,7 @@ class Trace:
     levels_dbm: Floats
     noise_bandwidth_hz: float
     overloaded: bool = False
+    over_by_s: float | None = None  # on the bench's clock: when an armed sweep was found to be over
 
     @property
     def frequencies_hz(self) -> Floats:

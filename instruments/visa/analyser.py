@@ -90,14 +90,18 @@ class VisaAnalyser(Driver[AnalyserDialect]):
         if armed is None:
             raise InstrumentError(f"{self.link.role}: no sweep is armed")
 
+        over_by_s = math.inf
+
         def finish() -> Trace:
+            nonlocal over_by_s
             if not self._known:
                 # A new connection's *OPC? may not wait for what the old one started.
                 self.clock.sleep(max(armed.ends_s - self.clock.now_s(), 0.0))
             self.read(_DONE, first=self.dialect.wait, busy_s=_busy_s(armed.settings))
+            over_by_s = min(over_by_s, self.clock.now_s())
             if self.link.clears != armed.clears:
                 raise self.refusal("a device clear may have cut the armed sweep short")
-            return self._fetch(armed.settings)
+            return replace(self._fetch(armed.settings), over_by_s=over_by_s)
 
         trace = self.link.retrying(finish)
         if self._known:

@@ -72,7 +72,7 @@ def _judge_time(stand: Stand, trial: Trial) -> Measurement:
         "cac",
         Limit("s", low=part.check_s, clause=part.standard.cac.clause),
         stand.rig.accuracy,
-        advice="the bench cannot place the DUT's start more exactly",
+        advice="the bench cannot place the start more exactly, or heard a weak signal before it",
         **part.details,
     )
 

@@ -8,6 +8,7 @@ from procedures.dfs.draws import Group
 from procedures.dfs.sighting import Sighting
 from procedures.dfs.stand import Stand
 from procedures.dfs.trials import Seen
+from procedures.method import Trial
 from procedures.results import CannotTell, Finding, Measurement, Verdict
 
 MOST_GROUPS = 8  # a DUT that detects 60 % misses them all once in 1,500 runs
@@ -16,20 +17,26 @@ MOST_GROUPS = 8  # a DUT that detects 60 % misses them all once in 1,500 runs
 Attempt = Callable[[Sighting, Group, str | None], Seen]
 
 
-def until_it_leaves(stand: Stand, attempt: Attempt) -> Iterator[Finding]:
-    """Yield the findings of the first hit. A miss keeps the value that shows the DUT stayed."""
-    signal = stand.part.one_signal
-    yield from stand.set_up([signal])
-    sighting, trials = Sighting(stand), []
-    for number, group in enumerate(stand.groups(signal), 1):
+def until_it_leaves(
+    stand: Stand, attempt: Attempt, key: str = "", centre_mhz: float | None = None
+) -> list[Trial]:
+    """The trials up to the first hit."""
+    signal, sighting, trials = stand.part.one_signal, Sighting(stand), []
+    for number, group in enumerate(stand.groups(signal, key, centre_mhz), 1):
         level = stand.level(signal, group.centre_mhz)
-        planned = stand.planned(group, number)
+        planned = stand.planned(group, number, key)
         planned = replace(planned, parameters={**planned.parameters, "level_dbm": level.level_dbm})
         doubt = stand.doubt(signal, [planned], passed=True, timing=True)
         prepare, run = partial(sighting.prepare, group), partial(attempt, sighting, group, doubt)
         trials.append(stand.trials.run(planned, prepare, run))
         if trials[-1].outcome == "hit" or number == MOST_GROUPS:
             break
+    return trials
+
+
+def last_findings(stand: Stand, trials: list[Trial]) -> Iterator[Finding]:
+    """Those of the hit. A miss keeps the value that shows the DUT stayed."""
+    signal = stand.part.one_signal
     yield stand.traffic.measurement(stand.part.load(signal))
     findings = stand.trials.findings(trials[-1])
     if trials[-1].outcome == "hit":

@@ -13,7 +13,7 @@ from procedures.dfs.options import EvidenceOptions
 from procedures.dfs.part import Part
 from procedures.dfs.planning import dfs_method, need_not_detect
 from procedures.dfs.rates import Rate
-from procedures.dfs.sighting import Sighting, blank_s, trial_s
+from procedures.dfs.sighting import Sighting, blank_s, idle_s, trial_s
 from procedures.dfs.stand import Stand, stands
 from procedures.method import Case, Journal, Trial
 from procedures.radar.dice import Dice
@@ -30,6 +30,9 @@ class Options(EvidenceOptions):
     signals: tuple[str, ...] | None = Field(
         None, min_length=1, description="In place of the standard's signals for the band"
     )
+    quiet_log_s: float = Field(
+        900.0, ge=0, le=86400, description="How long in all the log must stay empty without radar"
+    )
 
 
 def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding]:
@@ -44,6 +47,9 @@ def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding
             judged.append(_judge(stand, signal, results[signal.id], sighting.evidence))
             yield judged[-1]
         yield from _mean(stand, results)
+        passing = all(each.verdict is Verdict.PASS for each in judged)
+        if passing and not sighting.false_alarms and (watch_s := _long_blank_s(part, signals)):
+            sighting.long_blank(next(stand.groups(signals[-1])), watch_s)
         yield from map(stand.traffic.measurement, dict.fromkeys(map(part.load, signals)))
         yield from sighting.remarks(signals[-1])
         yield _figure(part, judged)
@@ -57,6 +63,19 @@ def _signals(part: Part) -> list[Signal]:
 
 def _blanks(signals: list[Signal]) -> int:
     return max(_BLANKS_IN_A_BLOCK, math.ceil(_LEAST_BLANKS / len(signals)))
+
+
+def _long_blank_s(part: Part, signals: list[Signal]) -> float:
+    """What a short run lacks of the time that shows up a DUT which reports radar at random.
+
+    With the analyser as evidence, every restart's channel check is such a time.
+    """
+    options: Options = part.case.options
+    if options.evidence != "log":
+        return 0.0
+    heeded_s = sum((each.passes.trials - 1) * idle_s(part, each) for each in signals)
+    heeded_s += len(signals) * _blanks(signals) * blank_s(part)
+    return float(max(0, math.ceil(options.quiet_log_s - heeded_s)))
 
 
 def _run_blocks(stand: Stand, sighting: Sighting, signal: Signal, blanks: int) -> list[Trial]:
@@ -133,7 +152,8 @@ def _figure(part: Part, judged: list[Measurement]) -> Figure:
 def _part_s(part: Part) -> float:
     signals = _signals(part)
     trials_s = sum(each.passes.trials * trial_s(part, each) for each in signals)
-    return part.restart_s + trials_s + len(signals) * _blanks(signals) * blank_s(part)
+    blanks_s = len(signals) * _blanks(signals) * blank_s(part) + _long_blank_s(part, signals)
+    return part.restart_s + trials_s + blanks_s
 
 
 METHOD = dfs_method(

@@ -124,18 +124,25 @@ def set_level(
 
 
 def drift_db(rig: Rig, level: Level) -> float | None:
-    """How far the carrier has moved since the level was set. None where it is not seen at all."""
-    assert level.monitor_dbm is not None
+    """How far the carrier has moved since the level was set. None where it is not seen at all.
+
+    Without a monitor path only that can be told, and a carrier that shows has not moved.
+    """
     if level.attenuation_db is not None:
         rig.attenuator.set_db(level.attenuation_db)
     rig.radar.tune(level.tuning)
+    if level.monitor_dbm is None:
+        return (
+            None if _read_carrier_dbm(rig, level.tuning.centre_hz, level.level_dbm) is None else 0
+        )
     was_dbm = level.monitor_dbm - 2 * to_db(level.magnitude)
     now_dbm = _read_carrier_dbm(rig, level.tuning.centre_hz, was_dbm)
     return None if now_dbm is None else now_dbm - was_dbm
 
 
 def _loss_db(rig: Rig, path: PathName, centre_hz: float, port: int) -> float:
-    loss = rig.wiring.loss(path, port)
+    # The monitor path does not pass the DUT, so its first loss serves the ports that have none.
+    loss = rig.wiring.loss(path, port if port <= len(rig.wiring.losses[path]) else 1)
     if not loss.covers(centre_hz, centre_hz):
         raise BadInput(
             f"the loss of the '{path}' path ({loss.source}) is calibrated for "

@@ -1,6 +1,6 @@
 """The analyser in zero span on the channel, and what in its traces is a transmission."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,10 @@ from procedures.rig import Rig
 Flags = NDArray[np.bool_]
 
 LOOK_S = 1.1  # longer than any usual beacon interval
+SWEEP_BEGINS_S = 0.1  # the time left to an armed analyser before anything is sent
 _LOAD_BIN_S = 100e-6
+_BURST_LOOK_S = 0.1
+SHORTEST_GAP_S = 16e-6  # between two frames at 5 GHz: the SIFS
 CREST_DB = 10.0  # of OFDM or noise, on the peak detector
 OWN_WITHIN_DB = 20.0  # of the DUT's level; anything weaker may be the companion or a neighbour
 _RBW_HZ = 8e6
@@ -43,6 +46,13 @@ class Watch:
     def slack_s(self) -> float:
         """How far something in a point may lie from its time."""
         return (self.began.high - self.began.low + self.trace.bin_s) / 2
+
+    def allowing_for_a_late_start(self) -> "Watch":
+        """An analyser may answer before it sweeps. Only the sweep's end shows that it had begun."""
+        if self.trace.over_by_s is None:
+            return self
+        latest_s = max(self.began.high, self.trace.over_by_s - self.trace.duration_s)
+        return replace(self, began=Bounds(self.began.low, latest_s))
 
     def first_s(self, lit: Flags) -> float | None:
         return float(self.times_s[lit.argmax()]) if lit.any() else None
@@ -132,6 +142,15 @@ class Monitor:
         level_dbm = to_db(float(np.mean(10 ** (strong_dbm / 10)))) if len(strong_dbm) else -300.0
         on = levels_dbm > max(level_dbm - _SAMPLES_UNDER_DB, noise_dbm)
         return AirTime(trace, on & self.could_be_dut(level_dbm), level_dbm)
+
+    def burst_dbm(self) -> float:
+        """The DUT's level inside its bursts, more exactly than samples give it. It needs load."""
+        trace = self.tap.trace(self._settings(_BURST_LOOK_S, 10001, "rms"))
+        on = trace.levels_dbm > self.dut_dbm - OWN_WITHIN_DB
+        inside_dbm = trace.levels_dbm[1:-1][on[:-2] & on[1:-1] & on[2:]]
+        if trace.bin_s > SHORTEST_GAP_S or not len(inside_dbm):
+            return self.dut_dbm
+        return to_db(float(np.mean(10 ** (inside_dbm / 10))))
 
     def arm(self, duration_s: float, points: int, detector: Detector = "peak") -> None:
         settings = self.tap.ranged(self._settings(duration_s, points, detector))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from procedures.dfs.bounds import Bounds
-from procedures.dfs.departure import until_it_leaves
+from procedures.dfs.departure import last_findings, until_it_leaves
 from procedures.dfs.draws import Group
 from procedures.dfs.monitor import Watch
 from procedures.dfs.options import OneSignalOptions
@@ -27,7 +27,8 @@ _MOST_UNWATCHED_PCT = 2.0
 
 def measure(case: Case[OneSignalOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
     for stand in stands(case, rig, journal):
-        yield from until_it_leaves(stand, partial(_attempt, stand))
+        yield from stand.set_up([stand.part.one_signal])
+        yield from last_findings(stand, until_it_leaves(stand, partial(_attempt, stand)))
 
 
 def _attempt(stand: Stand, sighting: Sighting, group: Group, doubt: str | None) -> Seen:

@@ -62,7 +62,7 @@ def _needs(case: Case[Any], *, companion: bool) -> Needs:
         ("link", "radar"),
         abilities,
         used_if_present=("attenuator",),
-        link_on_every_port=case.options.port != 1,
+        link_port=min(case.options.port, case.device.ports),  # `check_options` refuses a higher one
     )
 
 

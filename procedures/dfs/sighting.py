@@ -36,6 +36,11 @@ def blank_s(part: Part) -> float:
     return part.standard.move.s + LOOK_S
 
 
+def idle_s(part: Part, signal: Signal) -> float:
+    """How long a log is heeded between two trials, while no radar could explain a report."""
+    return max(0.0, trial_s(part, signal) - _typical_s(signal) - blank_s(part))
+
+
 def _typical_s(signal: Signal) -> float:
     return signal.longest_s * (0.97 if signal.bursts else 0.5)
 
@@ -68,6 +73,19 @@ class Sighting:
 
         planned = stand.planned(group, number, key, blank=blank)
         return stand.trials.run(planned, lambda: self.prepare(group, level_dbm, blank), attempt)
+
+    def long_blank(self, group: Group, watch_s: float) -> Trial:
+        """Heed the log under load for that long."""
+        stand = self._stand
+
+        def attempt() -> Seen:
+            self.make_ready(group, stand.level(group.signal, group.centre_mhz), blank=True)
+            stray = self._stray_reports()
+            reported = self._is_reported(watch_s)
+            return Seen("false-alarm" if reported or stray else "blank", None, {"watch_s": watch_s})
+
+        planned = stand.planned(group, 1, "watch", blank=True)
+        return stand.trials.run(planned, lambda: self.prepare(group, blank=True), attempt)
 
     def rate(
         self,
@@ -125,17 +143,24 @@ class Sighting:
                 break
         return False
 
+    @property
+    def false_alarms(self) -> int:
+        return sum(
+            each.outcome == "false-alarm" or bool(each.parameters.get("reported_before"))
+            for each in self._trials
+        )
+
+    @property
+    def _trials(self) -> list[Trial]:
+        label = self._stand.part.label
+        return [each for each in self._stand.trials.recorded if each.group.startswith(label)]
+
     def remarks(self, signal: Signal) -> Iterator[Finding]:
         """What the level at the end, the blanks and the void trials say about all the others."""
         if drift := self._stand.drift(signal, "at the end"):
             yield Doubt(drift)
-        part = self._stand.part
-        trials = [each for each in self._stand.trials.recorded if each.group.startswith(part.label)]
-        alarms = sum(
-            each.outcome == "false-alarm" or bool(each.parameters.get("reported_before"))
-            for each in trials
-        )
-        if alarms:
+        part, trials = self._stand.part, self._trials
+        if alarms := self.false_alarms:
             yield Doubt(
                 f"the DUT reacted as to radar {alarms} time(s) when none was sent, "
                 "so its detections may be chance"
@@ -176,7 +201,10 @@ class Sighting:
     def _detected(self, sent: Sent) -> bool:
         if self.evidence != "log":
             return self.has_left(sent)
-        self._stand.rig.clock.sleep(self._log_wait_s)
+        return self._is_reported(self._log_wait_s)
+
+    def _is_reported(self, wait_s: float) -> bool:
+        self._stand.rig.clock.sleep(wait_s)
         reported = self._stand.rig.dut.radar_reports() > 0
         self._log_is_read = True
         if reported and not self._holds_channel:

@@ -10,6 +10,7 @@ from instruments.trace import Sweep, Trace
 from procedures.analysis.bursts import find_bursts
 from procedures.analysis.units import to_db
 from procedures.dfs.level import Level
+from procedures.dfs.monitor import SWEEP_BEGINS_S
 from procedures.dfs.player import Player, despite_spoils
 from procedures.probe.ranging import ranged
 from procedures.radar.draw import Pulse
@@ -102,7 +103,8 @@ class _Check:
     ) -> tuple[Trace, float]:
         """The trace of one send, and the highest noise in a like trace without it."""
         analyser, can = self._rig.analyser, self._rig.analyser.abilities
-        duration_s = 2 * self._rig.radar.abilities.lead_s + 2 * _PAIRS * _PAIR_US / 1e6 + 0.15
+        lead_s = SWEEP_BEGINS_S + 2 * self._rig.radar.abilities.lead_s
+        duration_s = lead_s + 2 * _PAIRS * _PAIR_US / 1e6 + 0.15
         settings = Sweep(
             self._level.tuning.centre_hz + offset_hz,
             0,
@@ -123,6 +125,7 @@ class _Check:
         self._player.load(self._level, pulses)
         armed_s = self._rig.clock.now_s()
         self._rig.analyser.arm(settings)
+        self._rig.clock.sleep(SWEEP_BEGINS_S)
         sent = self._player.fire()
         return self._rig.analyser.collect(), sent.end.high - armed_s
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from procedures.dfs.draws import Group, groups
-from procedures.dfs.level import ON_LEVEL_DB, Level, drift_db
+from procedures.dfs.level import ON_LEVEL_DB, Level, closed_loop, drift_db
 from procedures.dfs.monitor import Monitor
 from procedures.dfs.part import Part, parts_of
 from procedures.dfs.player import despite_spoils
@@ -108,25 +108,40 @@ class Stand:
                 f"hops of {signal.id} inside the channel lay outside the source's {band_mhz:g} MHz "
                 "and were not sent"
             )
-        return self.drift(signal, f"after trial {trials[-1].number}")
+        when = f"after trial {trials[-1].number}"
+        if closed_loop(self.rig):
+            return self.drift(signal, when)
+        if (
+            any(each.outcome == "hit" for each in trials)
+            or self._drift_db(signal, when) is not None
+        ):
+            return None
+        return (
+            f"nothing shows that {signal.id} reached the DUT, since the analyser does not see the "
+            "radar source's carrier either: check the cabling, and add the path 'radar_monitor'"
+        )
 
     def drift(self, signal: Signal, when: str) -> str | None:
         """Read the level again, since a source that has failed looks like a DUT that is deaf."""
+        if not closed_loop(self.rig):
+            return None
+        if (moved_db := self._drift_db(signal, when)) is None:
+            return "the radar source's carrier was no longer seen after the trials"
+        if abs(moved_db) > _MOST_DRIFT_DB:
+            return f"the radar's level moved by {moved_db:+.1f} dB during the trials"
+        return None
+
+    def _drift_db(self, signal: Signal, when: str) -> float | None:
         key = f"{self.part.label}: level of {signal.id} {when}"
         level = self.level(signal, self.part.radar_mhz)
-        if level.monitor_dbm is None:
-            return None
         if (kept := self._journal.recall(key)) is None:
             self.rig.clock.mark(f"{self.part.case.seed} {key}")
             self.silence()
             self.source.player.forget_tuning()
             kept = {"drift_db": despite_spoils(lambda: drift_db(self.rig, level))}
             self._journal.keep(key, kept)
-        if kept["drift_db"] is None:
-            return "the radar source's carrier was no longer seen after the trials"
-        if abs(kept["drift_db"]) > _MOST_DRIFT_DB:
-            return f"the radar's level moved by {kept['drift_db']:+.1f} dB during the trials"
-        return None
+        moved_db: float | None = kept["drift_db"]
+        return moved_db
 
     def _bandwidth_hz(self, signal: Signal) -> float:
         """By the rate that the source really took, where it has been tuned."""

@@ -7,7 +7,7 @@ from typing import Literal
 from instruments.errors import SendSpoiled
 from procedures.dfs.bounds import Bounds
 from procedures.dfs.draws import Group
-from procedures.dfs.monitor import CREST_DB, Watch
+from procedures.dfs.monitor import CREST_DB, LOOK_S, Watch
 from procedures.dfs.player import Sent
 from procedures.dfs.stand import Stand
 from procedures.dfs.time_line import time_line
@@ -77,7 +77,7 @@ class StartUps:
         last = watches[-1]
         monitor.learn(last.trace, float(last.trace.levels_dbm.max()) - CREST_DB)
         start_s = last.first_s(monitor.own(last.trace)) or 0.0
-        took = Bounds.around(start_s, last.slack_s) - began
+        took = Bounds(self._earliest_s(watches, began), start_s + last.slack_s) - began
         found = {
             "start_s": round(start_s - began.high, 6),
             "earliest_s": round(took.low, 6),
@@ -87,6 +87,14 @@ class StartUps:
         markers = [Marker("Start", 0.0), Marker("Shortest check", part.check_s)]
         figure = time_line(f"Start in {part.label}", monitor, watches, began.high, markers)
         return Seen("blank", None, found, [figure])
+
+    def _earliest_s(self, watches: list[Watch], began: Bounds) -> float:
+        """A weak signal may be the DUT's, and one that is there at once may have come before."""
+        for each in watches:
+            if (heard_s := each.first_s(self._stand.monitor.heard(each.trace))) is not None:
+                at_once = heard_s < watches[0].began.high + LOOK_S
+                return began.high if at_once else heard_s - each.slack_s
+        return began.high
 
     def _shows_dut(self, watch: Watch) -> bool:
         monitor, peak_dbm = self._stand.monitor, float(watch.trace.levels_dbm.max())

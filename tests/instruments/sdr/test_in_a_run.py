@@ -1,15 +1,20 @@
 """A HackRF as the radar source of a run, with every other part simulated."""
 
+import math
 import os
 import signal
+from itertools import pairwise
 
+import numpy as np
 import pytest
 
-from bench.store.reader import read_run
+from instruments.sdr.transmitter import SoapyTransmitter
 from instruments.sim.lab import Lab, SimulatedDut
 from instruments.sim.settings import LabSettings
 from instruments.sim.truths import Truths
+from instruments.waveform import Snippet, Waveform
 from procedures.device import Device
+from procedures.dfs import detection
 from tests.instruments.sdr.stand_ins import is_running, wait_until
 from tests.support import make_plan, spawn, write_yaml
 
@@ -24,32 +29,95 @@ PULSES = {"id": "lab-1", "width_us": 1, "prf_hz": 700, "pulses": 18}
 
 
 @pytest.fixture
-def plan(hackrf):
-    hackrf.put("levels.csv", LEVELS)
-    own = {"signals": [PULSES | {"passes": {"trials": 2, "hits": 1}}]}
+def lab():
+    declared = Device(**{k: v for k, v in make_plan([])["dut"].items() if k != "simulated"})
+    dut = SimulatedDut(declared.model_dump(by_alias=True), Truths(radar_threshold_dbm=-64.3))
+    with Lab(LabSettings(attenuator=False), [dut], 7) as served:
+        yield served
+
+
+@pytest.fixture
+def plan(hackrf, lab, monkeypatch):
+    for blanks in ("_BLANKS_IN_A_BLOCK", "_LEAST_BLANKS"):  # each takes real time here
+        monkeypatch.setattr(detection, blanks, 1)
+    own = {"signals": [PULSES | {"passes": {"trials": 2, "hits": 2}}]}
     write_yaml(hackrf.folder / "own.yaml", own)
     plan = make_plan([{"dfs-detection": {"signals": ["lab-1"], "signal_file": "own.yaml"}}])
-    declared = Device(**{key: value for key, value in plan["dut"].items() if key != "simulated"})
-    with Lab(LabSettings(), [SimulatedDut(declared.model_dump(by_alias=True), Truths())], 7) as lab:
-        bench = lab.bench() | {"radar_levels": "levels.csv"}
-        bench["instruments"].pop("attenuator", None)
-        bench["instruments"]["radar"] = {"soapy": hackrf.arguments}
-        bench["paths"].pop("radar_monitor")
-        bench["paths"]["radar"] = {"loss_db": 45}
-        yield plan | {"bench": bench}
+    bench = lab.bench()
+    bench["instruments"]["radar"] = {"soapy": hackrf.arguments}
+    return plan | {"bench": bench}
 
 
-def test_a_crash_voids_one_trial_and_the_run_goes_on(hackrf, plan, run):
-    hackrf.put("fault", "crash 3")
+def relay(hackrf, world, monkeypatch):
+    """What the stand-in put on its air goes onto the simulated splitters."""
+
+    def full_scale(keying):
+        return "radar", keying.settings["hz"], keying.settings["gain"] - 50.4
+
+    def carrier():
+        keying = hackrf.keyings()[-1]
+        source, at_hz, full_dbm = full_scale(keying)
+        world.send(source, at_hz, full_dbm + 20 * math.log10(abs(keying.runs[-1].samples[0])))
+
+    def fire():
+        keying = hackrf.keyings()[-1]
+        # Of a long pulse the stand-in keeps only the start.
+        snippets = [
+            Snippet(each.start, np.resize(each.samples, each.count).astype(np.complex64))
+            for each in keying.runs
+        ]
+        waveform = Waveform(
+            keying.settings["rate"], snippets[-1].stop if snippets else 1, tuple(snippets)
+        )
+        world.wait_until("source", world.send(*full_scale(keying), waveform).stop_s)
+
+    def follow(name, then):
+        call = getattr(SoapyTransmitter, name)
+        monkeypatch.setattr(SoapyTransmitter, name, lambda self: (call(self), then())[0])
+
+    follow("carrier", carrier)
+    follow("fire", fire)
+    follow("off", lambda: world.silence("radar"))
+
+
+def test_a_whole_step_passes_and_a_crash_voids_one_trial(hackrf, lab, plan, run, monkeypatch):
+    relay(hackrf, lab.world, monkeypatch)
+    load, groups = SoapyTransmitter.load, []
+
+    def crash_in_the_second_group(self, waveform):
+        load(self, waveform)
+        if len(waveform.snippets) == 18:
+            groups.append(waveform)
+            if len(groups) == 2:
+                hackrf.put("fault", "crash 3")
+
+    monkeypatch.setattr(SoapyTransmitter, "load", crash_in_the_second_group)
     (step,) = run(plan)["steps"]
-    with read_run(hackrf.folder / "run-1") as stored:
-        trials = stored.trials(1)
-    assert trials[0].outcome == "void" and "crashed" in trials[0].reason
-    # Its pulses never reach the simulated DUT, so each trial that counts is a miss.
-    assert [each.outcome for each in trials].count("miss") == 2, step
-    assert [len(keying.runs) for keying in hackrf.keyings()].count(18) >= 2
+    assert step["verdict"] == "PASS", step["reason"]
+    assert any("16 of 16 pulses seen" in note for note in step["notes"])
+    # A busy machine adds voids of its own.
+    trials = [each for each in step["trials"] if "underflow" not in (each["reason"] or "")]
+    assert sorted(each["outcome"] for each in trials) == ["blank", "hit", "hit", "void"]
+    void, again = next(pair for pair in pairwise(trials) if pair[0]["outcome"] == "void")
+    assert "crashed" in void["reason"]
+    assert (again["outcome"], again["seed"]) == ("hit", void["seed"])
     assert hackrf.is_off()
     assert not any(is_running(keying.settings["pid"]) for keying in hackrf.keyings())
+
+
+def test_a_radio_that_reaches_nothing_is_found_out_before_any_trial(plan, run):
+    (step,) = run(plan)["steps"]
+    assert (step["verdict"], step["trials"]) == ("INCONCLUSIVE", [])
+    assert "does not see the radar source's carrier" in step["reason"]
+
+
+def test_without_a_monitor_path_it_is_not_held_against_the_dut_either(hackrf, plan, run):
+    hackrf.put("levels.csv", LEVELS)
+    plan["bench"]["radar_levels"] = "levels.csv"
+    del plan["bench"]["paths"]["radar_monitor"]
+    (step,) = run(plan)["steps"]
+    assert step["verdict"] == "INCONCLUSIVE"
+    assert "nothing shows that lab-1 reached the DUT" in step["reason"]
 
 
 def test_no_process_is_left_when_a_run_is_killed(hackrf, plan):

@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from instruments.channel import Channel
+from instruments.errors import SendSpoiled
 from instruments.trace import Sweep, Trace
 from procedures.device import Device
 from procedures.dfs.bounds import Bounds
+from procedures.dfs.close_up import Lull
 from procedures.dfs.closing import Leaving, radar_end_s
 from procedures.dfs.monitor import AirTime
 from procedures.dfs.rates import Rate
@@ -32,12 +34,46 @@ def test_the_sum_lies_between_its_bounds_even_where_gaps_are_shorter_than_a_poin
 ):
     data = [(5003 + 500 * n, 400, 0.01) for n in range(100)]
     control = [(70_001 + 9000 * n, 300, control_mw) for n in range(5)]
-    leaving = Leaving(rms_trace(data + control, bin_us, 120_000 // bin_us), -20, -87, 35)
-    found = leaving.sum_s(Bounds(0, 0))
+    trace = rms_trace(data + control, bin_us, 120_000 // bin_us)
+    found = Leaving(trace, Bounds(0, 0), -20, -87, 35).sum_s()
     assert 0.037 < found.low <= 0.0415 <= found.high
-    last = leaving.last_end_s(Bounds(0.001, 0.002))
+    last = Leaving(trace, Bounds(0.001, 0.002), -20, -87, 35).last_end_s()
     assert last.low <= 0.106301 - 0.002 < 0.106301 - 0.001 <= last.high
     assert last.high - last.low <= 0.001 + 2.001 * bin_us / 1e6
+
+
+@pytest.mark.parametrize(("bin_us", "most_over"), [(7, 0.005), (20, 0.03), (70, 0.2), (500, 2)])
+@pytest.mark.parametrize("answer_us", [0, 24, 60])
+def test_the_bounds_hold_for_noisy_frames_of_any_level_with_weak_answers(
+    bin_us, most_over, answer_us
+):
+    dice, frames, at_us = np.random.default_rng(bin_us), [], 100
+    while at_us < 200_000:
+        length_us = int(dice.integers(40, 2000))
+        frames.append((at_us, length_us, dice.choice((0.002, 0.01, 0.01, 0.02))))
+        frames.append((at_us + length_us + 16, answer_us, 1e-5))
+        at_us += length_us + 16 + answer_us + int(dice.integers(34, 900))
+    trace = rms_trace(frames, bin_us, 210_000 // bin_us)
+    looks = 8 * bin_us  # independent powers in a point
+    trace.levels_dbm[:] += 10 * np.log10(dice.gamma(looks, 1 / looks, len(trace.levels_dbm)))
+    found = Leaving(trace, Bounds(0, 0), -20, -87, 35).sum_s()
+    true_s = sum(length_us for _, length_us, _ in frames) / 1e6
+    assert found.low <= true_s <= found.high < true_s * (1 + most_over + 0.01 * bool(answer_us))
+
+
+def test_the_time_between_two_sweeps_counts_whole_unless_both_trials_were_silent_there():
+    def hidden_s(lull, late_us=0, early_us=0):
+        first = Leaving(
+            rms_trace([(499_000, late_us, 0.01)], 500, 1000), Bounds(0, 0), -20, -87, 35
+        )
+        zero = Bounds(-0.56, -0.56)
+        second = Leaving(rms_trace([(900, early_us, 0.01)], 500, 1000), zero, -20, -87, 35)
+        return lull.hidden_s(first, second)
+
+    lull = Lull(0.44, 2.0)
+    assert hidden_s(lull) == 0
+    for found in (hidden_s(Lull(0.44, 0.58)), hidden_s(lull, 99), hidden_s(lull, early_us=99)):
+        assert found == pytest.approx(0.06)
 
 
 def test_the_pulses_in_the_trace_mark_time_zero():
@@ -48,6 +84,8 @@ def test_the_pulses_in_the_trace_mark_time_zero():
     zero = radar_end_s(trace, by_clock, pulses, -50, -90)
     assert zero.low <= 0.074277 <= zero.high < zero.low + 0.002
     assert radar_end_s(trace, by_clock, pulses, -85, -90) == by_clock
+    with pytest.raises(SendSpoiled, match="not in the sweep"):
+        radar_end_s(rms_trace(traffic, 100, 2000), by_clock, pulses, -50, -90)
 
 
 def test_the_load_is_that_of_the_worst_window():

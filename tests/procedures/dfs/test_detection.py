@@ -7,10 +7,10 @@ import pytest
 
 import wlanbench
 from bench.store.writer import StepJournal
-from instruments.errors import SendSpoiled
+from instruments.errors import BadInput, SendSpoiled
 from instruments.served.dut import ServedDut
 from instruments.served.radar import ServedRadar
-from instruments.sim import airtime
+from instruments.sim import airtime, cabling
 from procedures.radar.catalogue import find_signal
 from procedures.radar.draw import draw
 from tests.support import make_plan, value, values, write_yaml
@@ -113,6 +113,15 @@ def test_random_reports_in_the_log_give_no_pass(detect):
     step = detect(options=LOG, truths={"false_radar_per_min": 30, "radar_threshold_dbm": 0})
     assert step["verdict"] in ("INCONCLUSIVE", "FAIL")
     assert outcomes(step)["false-alarm"]
+
+
+def test_a_short_run_heeds_the_log_long_enough_for_rare_random_reports(detect):
+    """The FCC's trials follow at once, so few of such reports fall between them."""
+    options, truths = LOG | {"standard": "fcc"}, {"false_radar_per_min": 0.5}
+    unwatched = detect(options=options | {"quiet_log_s": 0}, truths=truths)
+    watched = detect(options=options, truths=truths)
+    assert (unwatched["verdict"], watched["verdict"]) == ("PASS", "INCONCLUSIVE")
+    assert watched["trials"][-1]["parameters"]["watch_s"] == 900 - 8 * 3
 
 
 def test_a_dut_that_leaves_at_random_gives_no_pass(detect):
@@ -237,6 +246,14 @@ def test_a_client_need_detect_only_under_etsi_from_200_mw(detect):
     deaf = {"dut": strong, "truths": {"radar_threshold_dbm": -50}}
     assert detect(options=etsi, **deaf)["verdict"] == "INCONCLUSIVE"
     assert detect(options=etsi | LOG, **deaf)["verdict"] == "FAIL"
+
+
+def test_another_port_needs_the_losses_of_no_later_one(detect, monkeypatch):
+    monkeypatch.setattr(cabling, "MAX_PORTS", 2)
+    keys = {"dut": {"ports": 4}, "truths": {"radar_threshold_dbm": -64.2}}
+    assert detect(options={"port": 2}, **keys)["verdict"] == "PASS"
+    with pytest.raises(BadInput, match="'link' lists 2"):
+        detect(options={"port": 3}, **keys)
 
 
 def test_no_dfs_test_applies_without_dfs(run):

@@ -6,6 +6,8 @@ import pytest
 
 from instruments.served.dut import ServedDut
 from instruments.sim import station
+from instruments.sim.acquisition import Acquisition
+from instruments.visa.analyser import VisaAnalyser
 from tests.support import make_plan, value, values
 
 TIMING = ["dfs-cac", "dfs-move", "dfs-non-occupancy"]
@@ -16,17 +18,21 @@ def verdicts(results):
     return [each["verdict"] for each in results["steps"]]
 
 
+def closing_of(step):
+    (closing,) = (each for each in step["measurements"] if each["name"] == "closing")
+    return closing
+
+
 @pytest.mark.parametrize("dialect", ["keysight", "rs", "anritsu"])
 def test_a_dut_just_inside_every_limit_passes(run, dialect):
     results = run(make_plan(TIMING, truths=GOOD, lab={"dialect": dialect}))
     cac, move, quiet = results["steps"]
-    # The Anritsu's 10,001 points are over a millisecond each.
-    assert verdicts(results) == ["PASS", "INCONCLUSIVE" if dialect == "anritsu" else "PASS", "PASS"]
+    assert verdicts(results) == ["PASS"] * 3
     assert value(cac, "cac") == pytest.approx(61, abs=0.1)
     assert value(move, "move") == pytest.approx(9.5, abs=0.02)
     assert value(quiet, "quiet") == pytest.approx(1810, abs=0.2)
     assert value(quiet, "unwatched") < 0.1
-    (closing,) = (each for each in move["measurements"] if each["name"] == "closing")
+    closing = closing_of(move)
     assert closing["lower_bound"] <= 230 <= closing["upper_bound"] == closing["value"]
     in_check = [each["signal"] for each in cac["measurements"] if each.get("moment") == "middle"]
     assert in_check == [f"jp-w53-{n}" for n in range(1, 9)]
@@ -46,6 +52,55 @@ def test_a_dut_just_inside_every_limit_passes(run, dialect):
 def test_a_dut_just_over_one_limit_fails_that_test_alone(run, truth, failing):
     results = run(make_plan(TIMING, centre=5500, truths=GOOD | truth))
     assert verdicts(results) == ["FAIL" if each == failing else "PASS" for each in TIMING]
+
+
+@pytest.mark.parametrize(("closing_ms", "verdict"), [(257, "PASS"), (264, "FAIL")])
+def test_a_sum_near_its_limit_is_settled_close_up(measure, closing_ms, verdict):
+    step = measure("dfs-move", centre=5290, width=80, truths={"closing_ms": closing_ms})
+    closing = closing_of(step)
+    assert (step["verdict"], len(step["trials"])) == (verdict, 2)
+    assert closing["first_lower_bound"] < 260 < closing["first_upper_bound"]
+    assert closing["lower_bound"] <= closing_ms <= closing["value"] < 1.01 * closing_ms
+
+
+@pytest.mark.parametrize(
+    ("trials", "verdict"),
+    [([(1, 0.263), (1, 0.1)], "INCONCLUSIVE"), ([(1, 0.257), (10.5, 0.1)], "FAIL")],
+)
+def test_one_good_move_does_not_hide_a_bad_one(measure, monkeypatch, trials, verdict):
+    closing, moves = station.airtime.closing, iter(trials)
+    monkeypatch.setattr(
+        station.airtime, "closing", lambda at, _, __, burst: closing(at, *next(moves), burst)
+    )
+    step = measure("dfs-move", lab={"dialect": "anritsu"}, truths={"burst_ms": 0.5})
+    assert step["verdict"] == verdict
+
+
+def test_a_sweep_that_starts_late_does_not_shorten_the_move(measure, monkeypatch):
+    """On a wide channel the pulses are not in the trace, so only the clock gives time zero."""
+    begin = Acquisition.__init__
+
+    def begin_late(self, *given):
+        begin(self, *given)
+        self.start_s, self.stop_s = self.start_s + 0.08, self.stop_s + 0.08
+
+    monkeypatch.setattr(Acquisition, "__init__", begin_late)
+    step = measure("dfs-move", centre=5290, width=80, truths={"move_s": 10.03})
+    assert step["verdict"] != "PASS"
+    assert value(step, "move") >= 10.03
+
+
+def test_a_start_before_the_analyser_is_ready_is_not_taken_for_a_long_check(measure, monkeypatch):
+    arm = VisaAnalyser.arm
+
+    def arm_late(self, settings):
+        self.clock.sleep(62 * (settings.sweep_time_s > 60))
+        arm(self, settings)
+
+    monkeypatch.setattr(VisaAnalyser, "arm", arm_late)
+    step = measure("dfs-cac", centre=5500, truths={"cac_s": 57})
+    assert step["verdict"] != "PASS"
+    assert value(step, "cac") <= 57
 
 
 def test_a_slow_boot_with_a_whole_check_passes(measure):
