@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 from instruments.errors import InstrumentError
 from instruments.files.text import folded
@@ -37,6 +37,10 @@ class ConsoleOperator:
                         return answer
                 except OSError:  # the terminal was closed
                     pass
+                except KeyboardInterrupt:
+                    with suppress(OSError):
+                        print(file=sys.stderr)
+                    raise
             self.present = False
             self.on_leaving()
         raise InstrumentError(f"no operator is there for this: {prompt.splitlines()[0].strip()}")

@@ -38,6 +38,7 @@ class Interrupts:
         self._allowed = False
         self._step_deadline = math.inf
         self._until: tuple[float, str] = (math.inf, "")
+        self._patience_ends = math.inf
         self._woken = False
         self._closed = threading.Event()
 
@@ -103,12 +104,24 @@ class Interrupts:
             self._allowed = before and self._allowed
             self._step_deadline = time.monotonic() + left_s
 
+    @contextmanager
+    def deferred(self, for_s: float) -> Iterator[None]:
+        """For work that is worth finishing after a stop. A signal after that long cuts it short."""
+        self._patience_ends = time.monotonic() + for_s
+        try:
+            yield
+        finally:
+            self._patience_ends = math.inf
+
     def _handle(self, number: int, frame: FrameType | None) -> None:
         if self._woken and number == signal.SIGINT:
             self._woken = False
         else:
             self.signalled = True
             self.cause = self.cause or _CAUSES[signal.Signals(number).name]
+            if time.monotonic() >= self._patience_ends:
+                self._patience_ends = math.inf
+                raise Stopped(self.cause)
         if not self._allowed:
             return
         overdue = time.monotonic() >= self._step_deadline

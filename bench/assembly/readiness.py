@@ -1,5 +1,6 @@
 """Whether a bench can run a plan: everything that can be refused before the first step."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -63,6 +64,14 @@ class Schedule:
 
     def _plugged_paths(self, task: Task) -> frozenset[str]:
         return frozenset(route.path for route in self._hook_ups(task)) - {"switch"}
+
+    def survey_all(self, opened: OpenBench | None = None) -> Survey:
+        """A sweep only repeats the same tasks, so one set of its values stands for the rest."""
+        if self.selections:
+            return self.survey(self.steps(), opened)
+        once = self.survey(self.tasks.steps(self._plugged_paths, swept=False), opened)
+        times = math.prod(map(len, self.plan.spec.sweep.values()))
+        return replace(once, steps=once.steps * times, expected_s=once.expected_s * times)
 
     def survey(self, steps: Iterator[PlannedStep], opened: OpenBench | None = None) -> Survey:
         """Refuse what cannot work. With no open bench, only what the files alone show."""

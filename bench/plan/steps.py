@@ -104,9 +104,11 @@ class Tasks:
             raise (error if error.file else dut.bad(f"{task}: {error}")) from None
         return task
 
-    def steps(self, cabling: Callable[[Task], Hashable]) -> Iterator[PlannedStep]:
+    def steps(
+        self, cabling: Callable[[Task], Hashable], *, swept: bool = True
+    ) -> Iterator[PlannedStep]:
         """By DUT, then by how it is plugged in, then by channel. They have no numbers yet."""
-        sweep = self.plan.spec.sweep
+        sweep = self.plan.spec.sweep if swept else {}
         for serial, channels in self.plan.channels.items():
             groups: dict[Hashable, dict[Channel, list[Task]]] = {}
             for channel, test in itertools.product(channels, self.plan.tests):

@@ -54,28 +54,47 @@ def make_ready(
     with served(plan.bench, duts, plan.seed) as bench:
         schedule = Schedule(plan, bench, selections)
 
-        def steps() -> Iterator[PlannedStep]:
-            return _stored(resuming, Verdict.NOT_RUN) if resuming else schedule.steps()
+        def surveyed(opened: OpenBench | None = None) -> Survey:
+            if resuming:
+                return schedule.survey(_stored(resuming, plan, Verdict.NOT_RUN), opened)
+            return schedule.survey_all(opened)
 
         with interrupts.allowed():
             bench.require_enclosure()
-            if not schedule.survey(steps()).steps:
+            if not surveyed().steps:
                 raise BadInput("no step of the plan matches the selection", plan.file.name)
         with open_bench(bench, duts, operator, interrupts, purpose) as opened:
             with interrupts.allowed():
-                survey = schedule.survey(steps(), opened)
-                # After a stop, or for a part of a plan, any of its hook-ups may be plugged in.
-                unsure = operator.present and bool(resuming or selections)
-                if resuming and len(survey.hook_ups) == 1:
-                    unsure = unsure or schedule.replugs(_stored(resuming, *Verdict))
-            if unsure or len(survey.hook_ups) > 1:
-                survey.operator_duties |= dict.fromkeys(map(instruction, survey.hook_ups))
-            elif survey.hook_ups:
-                (survey.assumed,) = survey.hook_ups
-                opened.cabling.assume(survey.assumed)
-            yield Ready(schedule, opened, interrupts, survey)
+                ready = Ready(schedule, opened, interrupts, surveyed(opened))
+                _settle_cabling(ready, resuming)
+            yield ready
 
 
-def _stored(folder: Path, *verdicts: Verdict) -> Iterator[PlannedStep]:
+def _settle_cabling(ready: Ready, resuming: Path | None) -> None:
+    """A single hook-up is taken to be plugged in, unless another well may be."""
+    schedule, survey, opened = ready.schedule, ready.survey, ready.opened
+    if len(survey.hook_ups) == 1:
+        (only,) = survey.hook_ups
+        if only.path == "switch" and len(schedule.plan.duts) == 1:
+            opened.cabling.assume(only)
+            return
+        worth_asking = opened.operator.present and (resuming or schedule.selections)
+        replugged = resuming and schedule.replugs(_stored(resuming, schedule.plan, *Verdict))
+        if not (worth_asking or replugged):
+            survey.assumed = only
+            opened.cabling.assume(only)
+            return
+    survey.operator_duties |= dict.fromkeys(map(instruction, survey.hook_ups))
+
+
+def _stored(folder: Path, plan: Plan, *verdicts: Verdict) -> Iterator[PlannedStep]:
+    tests = {(each.method.name, each.occurrence) for each in plan.tests}
     with read_run(folder) as run:
-        yield from (each.planned for each in run.steps() if each.verdict in verdicts)
+        for step in (each.planned for each in run.steps() if each.verdict in verdicts):
+            if step.dut not in plan.duts or (step.test, step.occurrence) not in tests:
+                raise BadInput(
+                    f"its step {step.number} ({step.test}, DUT {step.dut}) is not in its plan: "
+                    "a plug-in that it used is missing, or the store is damaged",
+                    str(folder),
+                )
+            yield step

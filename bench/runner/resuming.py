@@ -1,7 +1,8 @@
 """Going on with a stored run, on the set-up that it began with."""
 
+from collections import deque
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,10 +12,9 @@ import numpy as np
 from bench.assembly.interrupts import Interrupts
 from bench.plan.bench_file import Bench, load_bench
 from bench.plan.plan_file import Plan, load_plan
-from bench.report.outputs import write_outputs
 from bench.runner import header
 from bench.runner.ready import make_ready
-from bench.runner.session import Conduct, Ending, take_steps
+from bench.runner.session import Conduct, Ending, take_steps, wind_up
 from bench.store.reader import read_run
 from bench.store.records import RunHeader
 from bench.store.writer import RunWriter, StoreFull, hold_folder
@@ -30,13 +30,12 @@ def resume_run(
     folder: Path, conduct: Conduct, bench: str | None = None, allow_changes: bool = False
 ) -> Ending:
     """`bench` gives new instruments only: the paths and calibration stay the stored ones."""
-    with read_run(folder):
-        pass  # a folder that is no run gets no lock file
+    with read_run(folder) as stored:
+        deque(stored.steps(), maxlen=0)  # what is damaged, or no run, is refused untouched
     with Interrupts().installed() as interrupts:
         with hold_folder(folder):
             stop_reason = _go_on(folder, conduct, interrupts, bench, allow_changes)
-        write_outputs(folder, html=conduct.html)
-        return Ending(folder, stop_reason, interrupts.signalled)
+        return wind_up(folder, stop_reason, conduct, interrupts)
 
 
 def _go_on(
@@ -53,7 +52,16 @@ def _go_on(
     began = load_plan(sources.read(invocation.plan), invocation.bench, run.seed)
     plan, edits = (began, []) if bench is None else _readdressed(began, bench)
     purpose = f"resuming {folder.resolve()}"
-    with make_ready(plan, purpose, interrupts, attended=conduct.attended, resuming=folder) as ready:
+    with ExitStack() as stack:
+        try:
+            ready = stack.enter_context(
+                make_ready(plan, purpose, interrupts, attended=conduct.attended, resuming=folder)
+            )
+        except BadInput as error:
+            if not isinstance(plan.bench, Bench) or bench or error.file != plan.bench.file.name:
+                raise
+            advice = "A resume reads its stored copy of that file; --bench FILE gives new addresses"
+            raise BadInput(f"{error.message}. {advice}", error.file, error.line) from error
         ready.require_operator()
         run = _continued(run, header.describe(ready.schedule, ready.opened), edits, allow_changes)
         return take_steps(ready, run, folder, conduct, resumed=True)

@@ -2,13 +2,14 @@
 
 import itertools
 import re
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from bench.assembly.interrupts import Interrupts
+from bench.assembly.interrupts import Interrupts, Stopped
 from bench.assembly.readiness import Survey
 from bench.plan.plan_file import Plan
 from bench.plan.selection import Selection
@@ -25,6 +26,8 @@ from bench.store.writer import (
     refuse_existing_run,
 )
 from instruments.errors import BadInput
+
+_REPORTS_PATIENCE_S = 10.0
 
 
 class Progress:
@@ -88,8 +91,18 @@ def start_run(
                 with interrupts.allowed():
                     create_store(folder, run, invocation, sources.files, ready.schedule.steps())
                 stop_reason = take_steps(ready, run, folder, conduct)
-        write_outputs(folder, html=conduct.html)
-        return Ending(folder, stop_reason, interrupts.signalled)
+        return wind_up(folder, stop_reason, conduct, interrupts)
+
+
+def wind_up(folder: Path, reason: str | None, conduct: Conduct, interrupts: Interrupts) -> Ending:
+    try:
+        with interrupts.deferred(_REPORTS_PATIENCE_S):
+            write_outputs(folder, html=conduct.html)
+    except Stopped:
+        with suppress(OSError):
+            (folder / REPORT_NAME).unlink(missing_ok=True)  # the live one, which is out of date
+            print("Warning: `wlanbench export` makes the reports that are left.", file=sys.stderr)
+    return Ending(folder, reason, interrupts.signalled)
 
 
 def take_steps(

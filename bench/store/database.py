@@ -54,7 +54,7 @@ def open_for_reading(folder: Path) -> sqlite3.Connection:
         (finding,) = connection.execute("PRAGMA quick_check(1)").fetchone()
         if finding != "ok":
             raise sqlite3.DatabaseError(finding.splitlines()[-1])
-    except (sqlite3.Error, BadInput) as error:
+    except (sqlite3.Error, UnicodeDecodeError, BadInput) as error:
         if connection:
             connection.close()
         raise error if isinstance(error, BadInput) else damaged(path, error) from None

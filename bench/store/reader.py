@@ -25,21 +25,28 @@ def read_run(folder: Path) -> Iterator["RunReader"]:
     with closing(database.open_for_reading(folder)) as connection:
         try:
             yield RunReader(folder, connection)
-        except (sqlite3.DatabaseError, zlib.error, json.JSONDecodeError) as error:
+        except sqlite3.DatabaseError as error:
             raise database.damaged(folder / database.FILE_NAME, error) from error
+
+
+@contextmanager
+def _decoding(what: str) -> Iterator[None]:
+    """SQLite checks its pages, but not what the rows say."""
+    try:
+        yield
+    except (LookupError, TypeError, ValueError, AttributeError, zlib.error) as error:
+        raise sqlite3.DatabaseError(f"{what} is garbled: {error!r}") from error
 
 
 class RunReader:
     def __init__(self, folder: Path, connection: sqlite3.Connection) -> None:
         self.folder = folder
         self._query = connection.execute
-        run = {key: json.loads(value) for key, value in self._query("SELECT key, value FROM run")}
-        try:
+        with _decoding("its header"):
+            run = {key: json.loads(text) for key, text in self._query("SELECT key, value FROM run")}
             self.header = codec.header_from(run["header"])
             self.invocation = Invocation(**run["invocation"])
             self.status = self._status(run["progress"])
-        except (KeyError, TypeError, ValueError) as error:
-            raise sqlite3.DatabaseError(f"its header lacks or garbles {error}") from error
 
     def _status(self, progress: dict[str, Any]) -> RunStatus:
         sums = "SELECT verdict, count(*), sum(bench_time_s) FROM steps GROUP BY verdict"
@@ -63,21 +70,25 @@ class RunReader:
 
     def steps(self) -> Iterator[StepRecord]:
         rows = "SELECT planned, verdict, result, bench_time_s FROM steps ORDER BY number"
-        for planned, verdict, result, bench_time_s in self._query(rows):
-            data = json.loads(result or "{}")
-            data["measurements"] = tuple(map(codec.measurement_from, data.get("measurements", ())))
-            data["notes"] = tuple(data.get("notes", ()))
-            yield StepRecord(
-                codec.planned_from(planned), Verdict(verdict), bench_time_s=bench_time_s, **data
-            )
+        with _decoding("a step"):
+            for planned, verdict, result, seconds in self._query(rows):
+                data = json.loads(result or "{}")
+                measurements = map(codec.measurement_from, data.get("measurements", ()))
+                data |= {"measurements": tuple(measurements), "notes": tuple(data.get("notes", ()))}
+                yield StepRecord(
+                    codec.planned_from(planned), Verdict(verdict), bench_time_s=seconds, **data
+                )
 
     def figures(self, step: int) -> list[Figure]:
         row = self._query("SELECT findings FROM figures WHERE step = ?", (step,)).fetchone()
-        return [each for each in codec.unpack(row[0]) if isinstance(each, Figure)] if row else []
+        with _decoding(f"a plot of step {step}"):
+            findings = codec.unpack(row[0]) if row else []
+        return [each for each in findings if isinstance(each, Figure)]
 
     def trials(self, step: int) -> list[Trial]:
         rows = self._query("SELECT trial FROM trials WHERE step = ? ORDER BY rowid", (step,))
-        return [Trial(**json.loads(trial)) for (trial,) in rows]
+        with _decoding(f"a trial of step {step}"):
+            return [Trial(**json.loads(trial)) for (trial,) in rows]
 
     def events(self) -> Iterator[Event]:
         for row in self._query("SELECT at, step, kind, text FROM events ORDER BY rowid"):

@@ -15,6 +15,7 @@ def start_worker(queue, tmp_path):
     workers = []
 
     def start(name, *options, **lab):
+        lab |= {"counter": False, "power_meter": False}  # each job opens every instrument
         bench = write_yaml(tmp_path / f"{name}.yaml", {"simulated": lab})
         workers.append(spawn("queue", "work", "--bench", bench, "--out", tmp_path / name, *options))
         return workers[-1]
@@ -34,11 +35,11 @@ def submit(folder, *plans, options=()):
     return list(map(int, result.stdout.split()))
 
 
-def jobs_once(condition):
+def jobs_once(condition, poll_s=0.2):
     deadline = time.monotonic() + 300
     while not condition(jobs := json.loads(invoke("queue", "status", "--json").stdout)["jobs"]):
         assert time.monotonic() < deadline, jobs
-        time.sleep(0.2)
+        time.sleep(poll_s)
     return jobs
 
 
@@ -55,7 +56,7 @@ def test_three_workers_finish_thirty_plans_once_each_though_one_is_killed(start_
     victim.kill()
     for name in "bca":
         start_worker(name)
-    jobs = jobs_once(lambda jobs: all(job["state"] == "finished" for job in jobs))
+    jobs = jobs_once(lambda jobs: all(job["state"] == "finished" for job in jobs), poll_s=1)
 
     assert [job["verdict"] for job in jobs] == ["PASS"] * 15 + ["FAIL"] * 15
     assert {job["bench"] for job in jobs} == {"a", "b", "c"}
@@ -85,7 +86,7 @@ def test_a_bench_leaves_what_it_cannot_run_to_one_that_can(start_worker, tmp_pat
 
 
 def test_cancel_stops_a_running_job_safely_and_drops_a_waiting_one(start_worker, tmp_path):
-    long = make_plan(["obw"], sweep={"n": list(range(5000))})
+    long = make_plan(["obw"], sweep={"n": list(range(1000))})
     running, waiting = submit(tmp_path, long, long)
     start_worker("a")
     jobs_once(lambda jobs: under_way(jobs[0]))

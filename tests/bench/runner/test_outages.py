@@ -148,16 +148,18 @@ def test_an_unattended_resume_does_not_guess_which_cable_is_plugged_in(tmp_path)
 
 
 @posix_only
-def test_a_signal_while_the_reports_are_written_costs_none_of_them(tmp_path, monkeypatch):
+@pytest.mark.parametrize(("patience_s", "written"), [(60, True), (0, False)])
+def test_a_signal_cuts_only_slow_reports_short(tmp_path, monkeypatch, patience_s, written):
     def write_outputs(*arguments, real=session.write_outputs, **keys):
         signal.raise_signal(signal.SIGINT)
         real(*arguments, **keys)
 
+    monkeypatch.setattr(session, "_REPORTS_PATIENCE_S", patience_s)
     monkeypatch.setattr(session, "write_outputs", write_outputs)
     with acting_out([BAD]):
         path = write_yaml(tmp_path / "plan.yaml", make_plan(["obw"]))
         assert invoke("run", path, "--out", tmp_path / "run").exit_code == 1
-    assert (tmp_path / "run" / "junit.xml").exists()
+    assert (tmp_path / "run" / "junit.xml").exists() == written
 
 
 def test_nothing_of_a_deleted_run_outlives_the_start_of_the_next(tmp_path):

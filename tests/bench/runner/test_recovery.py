@@ -212,7 +212,8 @@ def test_only_changes_no_value_and_is_stated(run, tmp_path):
     channels = [{"centre_mhz": 5260}, {"centre_mhz": 5500}]
     whole = run(make_plan(["frequency", "obw"], channels=channels))
     plan, out = tmp_path / "plan-1.yaml", tmp_path / "part"
-    assert invoke("run", plan, "--out", out, "--only", "obw", "--only", "band=w56").exit_code == 0
+    only = ("--only", "obw", "--only", "band=w56")
+    assert invoke("run", plan, "--out", out, *only, "--attended").exit_code == 0  # asks nothing
     part = wlanbench.read_results(out)
     assert [step["measurements"] for step in part["steps"]] == [whole["steps"][3]["measurements"]]
     assert part["warnings"] == ["Only part of the plan was run: obw and band=w56."]

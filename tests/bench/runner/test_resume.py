@@ -37,9 +37,10 @@ def test_resume_reads_the_stored_files_and_not_those_on_disk(run, tmp_path):
 def test_another_instrument_is_refused_unless_told(run, tmp_path):
     plan = make_plan(["obw"], bench="bench.yaml")
     with acting_out([Stopped("Ctrl-C")], [GOOD]):
-        with lab_for(plan) as lab:
+        with lab_for(plan, timeout_s=1) as lab:
             write_yaml(tmp_path / "bench.yaml", lab.bench())
             folder = run(plan)["folder"]
+        assert "--bench FILE gives new addresses" in invoke("resume", folder).stderr
         with lab_for(plan, dialect="rs") as lab:
             moved = write_yaml(tmp_path / "moved.yaml", lab.bench())
             refused = invoke("resume", folder, "--bench", moved)

@@ -44,12 +44,17 @@ def gutted(path):
         connection.execute("DELETE FROM run WHERE key = 'header'")
 
 
+def garbled(path):
+    path.write_bytes(path.read_bytes().replace(b'"centres_mhz"', b'"centres_mhx"'))
+
+
 @pytest.mark.parametrize(
     ("harm", "words"),
     [
         (newer, "format 99, from a newer wlanbench"),
         (foreign, "not a wlanbench store"),
         (gutted, "damaged"),
+        (garbled, "damaged"),
         (lambda path: path.write_bytes(b""), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:20_000]), "damaged"),
         (lambda path: path.write_bytes(path.read_bytes()[:-9000] + b"\x55" * 9000), "damaged"),
