@@ -6,6 +6,7 @@ from hypothesis import settings
 
 from tests.support import make_plan, write_yaml
 
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each spawned process compiles our sources
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("quick", derandomize=True, max_examples=50, deadline=None, database=None)
 settings.load_profile("quick")

@@ -60,6 +60,7 @@ def _open(link: Link) -> Instrument:
     if dialect:
         link.terminator = spec.terminator or dialect.terminator
     identity = identify(link, dialect)
+    link.identified = True
     if role in _SERVED and identity.maker == "WLANBENCH":
         from instruments.served.connect import open_served
 

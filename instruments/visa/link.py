@@ -44,6 +44,7 @@ class Link:
         self.terminator = spec.terminator or "lf"
         self.on_drop: Callable[[], None] = lambda: None  # the instrument's state is now unknown
         self.landmark: tuple[str, str] | None = None  # a query whose reply never changes
+        self.identified = False  # from then on, a new connection must give the landmark's reply
         self.clears = 0  # device clears sent, each of which may have stopped a sweep
         self._wire: Wire | None = None
         self._mid_exchange = False
@@ -142,6 +143,8 @@ class Link:
             self.drop()
         self._log(f"> {command}[{len(block)} bytes]" if block else "> " + command)
         wait_s = self.wait_s(busy_s)
+        if busy_s:
+            self.context.on_busy(busy_s)
         self._mid_exchange = True
         try:
             wire = self._wire or self._connect()
@@ -179,7 +182,19 @@ class Link:
             deadline = time.monotonic() + self.wait_s(0)
             while not wire.line(deadline).decode("latin-1").endswith(known):
                 pass
+            return wire
+        if self.identified and not self._urgent:
+            self._recognise(wire)
         return wire
+
+    def _recognise(self, wire: Wire) -> None:
+        """An address can pass to another instrument overnight, whose readings are not this one's."""
+        assert self.landmark
+        query, known = self.landmark
+        wire.send(query.encode() + _TERMINATORS[self.terminator], self.wait_s(0))
+        reply = wire.line(time.monotonic() + self.wait_s(0)).decode("latin-1")
+        if reply != known:
+            raise OSError(f"it now answers {query} with {reply[:80]!r}, and was {known!r}")
 
     def _log(self, line: str) -> None:
         if len(line) > _LOGGED_CHARACTERS:

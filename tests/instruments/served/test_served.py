@@ -115,7 +115,8 @@ def test_each_source_sends_pulses_at_its_carriers_level(parts, source):
     lab.radar.load(GROUP)
     lab.radar.fire()
     (played,) = [each for each in lab.lab.world.signals if each.waveform]
-    assert played.level_dbm == pytest.approx(carrier.level_dbm, abs=0.01)
+    flat_top_db = 20 * np.log10(np.abs(played.waveform.snippets[0].samples).max())
+    assert played.level_dbm + flat_top_db == pytest.approx(carrier.level_dbm, abs=0.01)
     assert len(played.waveform.snippets) == 18
     assert (lab.dut.radar_reports(), lab.lab.world.sending()) == (1, [])
 

@@ -175,3 +175,11 @@ def test_an_error_text_may_hold_a_semicolon():
     *answers, last = replies.split('1;+2.0E3;-222,"Data out of range;clipped"')
     assert answers == ["1", "+2.0E3"]
     assert replies.error_entry(last) == "Data out of range;clipped (-222)"
+
+
+def test_another_instrument_at_the_address_gives_no_reading():
+    same, other = "*IDN? -> Maker,Model,1,1\n", "*IDN? -> Maker,Model,2,1\n"
+    with linked(same + "A? -> [close]\n" + other * (ATTEMPTS - 1)) as link:
+        link.landmark, link.identified = ("*IDN?", "Maker,Model,1,1"), True
+        with pytest.raises(InstrumentError, match=r"now answers \*IDN\? with 'Maker,Model,2,1'"):
+            link.retrying(lambda: link.query("A?"))

@@ -2,6 +2,7 @@
 
 A script has one message a line: `COMMAND` or `COMMAND -> REPLY`. A reply may be `[name]`, which
 is sent as given in `raw`, or `[close]` or `[silence]`. `[name]` in a command stands for raw bytes.
+The question of identity that opens each later connection is answered as before, unless scripted.
 """
 
 import re
@@ -57,11 +58,15 @@ class Script:
         self.steps = [line.partition(" -> ")[::2] for line in lines if line]
         self.raw, self.end, self.greeting = raw or {}, end, greeting
         self.mistakes, self.connections = [], 0
+        self.identity = {
+            command: reply for command, reply in self.steps if command in ("*IDN?", "SN?")
+        }
 
     def play(self, stream, send):
         """Serve one connection."""
         self.connections += 1
         send(self.greeting)
+        self._identify_again(stream, send)
         while stream.peek(1):
             command, reply = self.steps[0] if self.steps else ("nothing more", "")
             expected = re.sub(rb"\[(\w+)\]", lambda m: self.raw[m[1].decode()], command.encode())
@@ -76,6 +81,16 @@ class Script:
                 send(self.raw[reply[1:-1]])
             elif reply and reply != "[silence]":
                 send(reply.encode("latin-1") + self.end)
+
+    def _identify_again(self, stream, send):
+        asked = stream.peek(1).partition(b"\n")[0].strip().decode("latin-1")
+        if (
+            self.connections > 1
+            and asked in self.identity
+            and [asked] != [each[0] for each in self.steps[:1]]
+        ):
+            stream.readline()
+            send(self.identity[asked].encode("latin-1") + self.end)
 
     def check(self):
         assert not self.mistakes, self.mistakes[0]
