@@ -3,7 +3,8 @@
 import json
 import re
 import tempfile
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, replace
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -13,10 +14,17 @@ import typst
 from bench.report import fonts
 from bench.report.language import Translate, translator
 from bench.report.run_view import run_view
-from bench.report.step_view import step_views
+from bench.report.step_view import StepView, step_views
 from bench.report.wording import printable
 from bench.store.reader import RunReader
+from instruments.errors import BadInput
 
+# Typst holds every page in memory, about 1.5 MB for a step with its plot.
+MOST_IN_FULL, MOST_STEPS = 500, 5000
+_ABRIDGED = (
+    "This run is long, so plots, settings and trials are shown only for steps that did not pass, "
+    f"{MOST_IN_FULL} at most. The HTML report has them all."
+)
 _LABELS = (
     "Test report",
     "Contents",
@@ -42,15 +50,29 @@ class _Romanised(Translate):
         return re.sub("別表第(.)号", r"Sch. \1", text).translate(_CLAUSE_SIGNS)
 
 
+def _abridged(steps: Iterable[StepView]) -> Iterator[StepView]:
+    in_full = 0
+    for step in steps:
+        is_wanted = step.verdict.kind in ("FAIL", "ERROR", "INCONCLUSIVE")
+        in_full += is_wanted
+        yield step if is_wanted and in_full <= MOST_IN_FULL else replace(step, plots=(), details=())
+
+
 def write_pdf(run: RunReader, path: Path, language: str) -> None:
+    if (count := sum(run.status.counts.values())) > MOST_STEPS:
+        raise BadInput(
+            f"a PDF holds {MOST_STEPS:,} steps, and this run has {count:,}; use HTML or XLSX"
+        )
     installed = fonts.installed_fonts()
     lacks_japanese = bool(fonts.cover("ア", installed)[1])
     translate = _Romanised("en") if language == "en" and lacks_japanese else translator(language)
+    steps = step_views(run, translate)
     document = {
         "language": language,
         "labels": {label: translate(label) for label in _LABELS},
         "run": asdict(run_view(run, translate)),
-        "steps": list(map(asdict, step_views(run, translate))),
+        "abridged": translate(_ABRIDGED) * (count > MOST_IN_FULL),
+        "steps": list(map(asdict, _abridged(steps) if count > MOST_IN_FULL else steps)),
     }
     text = json.dumps(_cleaned(document), ensure_ascii=False)
     families, missing = fonts.cover(text, installed)

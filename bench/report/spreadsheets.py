@@ -154,7 +154,11 @@ def write_xlsx(run: RunReader, path: Path, language: str) -> None:
 
     translate = translator(language)
     view = run_view(run, translate)
-    top = [[view.name], [translate("Verdict"), view.verdict], *([each] for each in view.warnings)]
+    top: list[Sequence[object]] = [
+        [view.name],
+        [translate("Verdict"), view.verdict],
+        *([each] for each in view.warnings),
+    ]
     values, trials = _value_rows(run, translate, worded=True), _trial_rows(run, translate)
     try:
         with Workbook(str(path), {"constant_memory": True}) as book:
@@ -211,7 +215,9 @@ class _Sheets:
             self._row(sheet, index, map(row.get, columns))
         sheet.autofilter(0, 0, index, len(columns) - 1)
 
-    def add_tables(self, name: str, top: Sequence[Sequence[Any]], tables: Iterable[Table]) -> None:
+    def add_tables(
+        self, name: str, top: Sequence[Sequence[object]], tables: Iterable[Table]
+    ) -> None:
         sheet = self._sheet(name, (34, *[26] * 8))
         lines = [(row, self._bold) for row in ([self._simulated], *top) if row[0]]
         for table in tables:

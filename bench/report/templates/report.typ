@@ -133,6 +133,7 @@
 
 #pagebreak()
 #heading(labels.Steps)
+#if data.abridged != "" { notice(data.abridged) }
 // A long run's contents list each DUT's channels; a short one's list every step that applies.
 #let long = data.steps.len() > 100
 #let group = none

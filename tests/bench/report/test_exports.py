@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 import typst
 
-from bench.report import fonts
+from bench.report import fonts, pdf
 from tests.support import invoke, require
 
 VERDICTS = ["PASS", "FAIL", "INCONCLUSIVE", "NOT_APPLICABLE", "PASS", "NOT_RUN"]
@@ -25,6 +25,11 @@ def export(mixed_run, tmp_path):
         return tmp_path / f"out.{kind}"
 
     return exported
+
+
+def pdf_text(path):
+    command = ["pdftotext", path, "-"]
+    return subprocess.run(command, capture_output=True, check=True, encoding="utf-8").stdout
 
 
 def test_json_holds_what_scripts_rely_on(export, mixed_run, hostile):
@@ -91,8 +96,7 @@ def test_xlsx_keeps_text_as_text_and_numbers_as_numbers(export, hostile):
 def test_pdf(export, language, words):
     require(shutil.which("pdftotext"), "poppler-utils")
     require(not fonts.cover("試験", fonts.installed_fonts())[1], "fonts-noto-cjk")
-    command = ["pdftotext", export("pdf", "--lang", language), "-"]
-    text = subprocess.run(command, capture_output=True, check=True, encoding="utf-8").stdout
+    text = pdf_text(export("pdf", "--lang", language))
     pages = text.split("\f")[:-1]
     for number, page in enumerate(pages, 1):
         assert "SIMULATED" in page
@@ -100,6 +104,20 @@ def test_pdf(export, language, words):
     for each in (*words, '#panic("x")', "$a$", "W/MHz"):
         assert each in text
     assert "µW" in text or "μW" in text
+
+
+def test_a_long_pdf_keeps_the_plots_that_matter_and_says_so(export, mixed_run, monkeypatch):
+    require(shutil.which("pdftotext"), "poppler-utils")
+    monkeypatch.setattr(pdf, "MOST_IN_FULL", 1)
+    text = " ".join(pdf_text(export("pdf")).split())
+    assert "The HTML report has them all" in text
+    assert "Carrier, 5260/20 MHz" in text  # the plot of the first step that did not pass
+    assert text.count("Analyser settings") == 1
+    assert "Detection rate (jp-w53-3" in text
+
+    monkeypatch.setattr(pdf, "MOST_STEPS", 5)
+    refused = invoke("export", mixed_run, "--out", mixed_run / "long.pdf")
+    assert (refused.exit_code, "use HTML" in refused.stderr) == (2, True)
 
 
 def test_without_a_japanese_font_english_works_and_japanese_says_what_to_install(

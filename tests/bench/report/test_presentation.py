@@ -1,12 +1,16 @@
 import json
 import re
 import time
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 from bench.report import plot, wording
+from bench.report.language import translator
+from bench.report.run_view import run_view
+from bench.store.reader import read_run
 from procedures.results import Figure, Limit, Series, judged
 from tests.bench.scripted import GOOD, standing_in
 from tests.support import invoke, make_plan, write_yaml
@@ -39,6 +43,14 @@ def test_a_plot_of_next_to_nothing_is_still_valid(axes, levels):
     svg = plot.draw(Figure("", "x", "dBm", (series,), axes=axes), str)
     assert "<a>" in "".join(ElementTree.fromstring(svg).itertext())
     assert "nan" not in svg
+
+
+def test_a_run_that_only_informs_is_not_headed_pass(run):
+    search = {"dfs-threshold": {"step_db": 4, "trials": 2}}
+    with read_run(Path(run(make_plan([search]))["folder"])) as stored:
+        view = run_view(stored, translator("en"))
+    assert (view.verdict.text, [each.text for each in view.counts]) == ("INFO", ["INFO 1"])
+    assert view.summary[0].rows[0][3].text.startswith("Detection threshold")
 
 
 def test_the_report_refreshes_while_the_run_goes_on_and_not_after(tmp_path):

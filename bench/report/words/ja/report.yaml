@@ -49,6 +49,7 @@ Only steps that did not pass: 合格以外の項目のみ
 and {#} more: ほか{0}件
 "SIMULATED: these results come from simulated instruments, and describe no real device.": SIMULATED：模擬測定器による結果であり、実機の結果ではない。
 Measured by the methods of Chapter 5.1.6 of the MIC's 2019 report on 802.11ax. This report is not a certification.: 総務省の802.11axに関する報告（2019年）5.1.6節の測定法による。本報告書は認証を示すものではない。
+This run is long, so plots, settings and trials are shown only for steps that did not pass, {#} at most. The HTML report has them all.: 項目数が多いため、図、設定及び各試行は、合格しなかった項目（最大{0}件）についてのみ示す。HTML版にはすべてを収録している。
 The run is still going on, so this report is not final.: 試験は実行中であり、本報告書は確定版ではない。
 "The run stopped before its end: {text}.": 試験は途中で停止した：{0}。
 

@@ -31,6 +31,7 @@ the reading by {value} is good to {#} ppm, and the method needs {#} ppm, a tenth
 points {#} kHz apart are too few to place an edge: 点の間隔が{0} kHzでは、帯域の端を特定できない
 an RBW of {#} kHz is too wide for so narrow a signal: 分解能帯域幅{0} kHzは、この狭い信号には広すぎる
 "the dwell time was not measured: that needs zero span on a live bench": 周波数滞留時間は、ゼロスパンでの実測を要するため測定していない
+the spreading factor needs the DUT file's `symbol_rate_mhz`: 拡散率の算出には、変調信号の送信速度（symbol_rate_mhz）の申告を要する
 "Warning: the DUT file has no `symbol_rate_mhz`. The signal is as wide as 802.11b's, so that standard's highest, {#} MHz, was taken.": 注意：変調信号の送信速度（symbol_rate_mhz）の申告がない。信号の幅が802.11bと同等であるため、同規格の最大値{0} MHzを用いた。
 
 # Power
