@@ -51,6 +51,8 @@ class _Pattern:
     def match(self, text: str) -> re.Match[str] | None:
         if not all(each in text for each in self.words):
             return None
+        if self.fields[0] and not self.words[0] and "; " in text.partition(self.words[1])[0]:
+            return None  # a leading field must not swallow the reasons before its own
         shapes = (f"({_SHAPES.get(each, '.+?')})" for each in self.fields)
         form = "".join(re.escape(each) + next(shapes, "") for each in self.words)
         return re.fullmatch(form, text, re.DOTALL)

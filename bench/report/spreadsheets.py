@@ -203,7 +203,7 @@ class _Sheets:
                 sheet.write_number(index, column, value)
             elif value:
                 cell = value if isinstance(value, Cell) else Cell(str(value))
-                text = wording.printable(cell.text)
+                text = wording.printable(f"{cell.text} ({cell.aside})" if cell.aside else cell.text)
                 sheet.write_string(index, column, text, self._fills.get(cell.kind, style))
 
     def add_list(self, name: str, columns: Mapping[str, int], rows: Iterable[_Row]) -> None:

@@ -81,14 +81,16 @@ def value_cells(measurement: Measurement | None, translate: Translate) -> list[C
     if measurement.name in _YES_OR_NO:
         answers = (yes_or_no(each, translate) for each in (measurement.value, True))
         return [*map(Cell, answers), Cell(""), Cell("")]
-    marginal = f" ({translate('marginal')})" * measurement.marginal
-    texts = (
-        wording.value_text(measurement),
-        wording.limit_text(measurement.limit),
-        wording.margin_text(measurement) + marginal,
-        wording.uncertainty_text(measurement),
-    )
-    return [Cell(text, "number") for text in texts]
+    return [
+        Cell(wording.value_text(measurement), "number"),
+        Cell(wording.limit_text(measurement.limit), "number"),
+        Cell(
+            wording.margin_text(measurement),
+            "number",
+            aside=translate("marginal") * measurement.marginal,
+        ),
+        Cell(wording.uncertainty_text(measurement), "number"),
+    ]
 
 
 def details_text(measurement: Measurement, translate: Translate, *, naming: bool) -> str:

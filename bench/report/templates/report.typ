@@ -20,8 +20,8 @@
   let letters = words.clusters()
   if letters.len() > most { letters.slice(0, most).join() + "…" } else { words }
 }
-// A path or a hash has no space at which to break.
-#let breakable(words) = words.replace(regex("[!-~]{28}"), found => found.text + "\u{200b}")
+// A path, a hash or an 80+80 channel has no space at which to break.
+#let breakable(words) = words.replace(regex("[!-~]{28}|[+][0-9]{4}/"), found => found.text + "\u{200b}")
 
 #set document(title: run.name)
 #set text(font: json(bytes(sys.inputs.fonts)), size: 8.5pt, lang: data.language, hyphenate: false)
@@ -46,7 +46,7 @@
 #let notice(words, ink: rgb("#d9a20b"), sticky: false) = block(
   sticky: sticky, width: 100%, inset: 6pt, fill: ink.lighten(90%), stroke: (left: 2pt + ink), breakable(words),
 )
-#let is-rigid(cell) = cell.kind == "number" and cell.text.len() < 24
+#let is-rigid(cell) = cell.kind == "number" and cell.text.clusters().len() < 18
 #let entry(cell) = {
   let body = if is-rigid(cell) {
     cell.text.replace(" ", "\u{a0}").replace("/", "/\u{2060}")
@@ -61,11 +61,12 @@
 #let crowded(each) = each.headings.enumerate().map(((at, title)) => {
   let cells = each.rows.map(row => row.at(at)).filter(cell => cell.text != "")
   if cells == () or not cells.all(cell => is-rigid(cell) or cell.kind not in ("", "number")) { return auto }
-  let longest = cells.sorted(key: cell => cell.text.len()).last()
-  let widest = if longest.kind == "number" { longest.text } else { strong(longest.text.split(" ").first()) }
-  let lines = (widest, ..title.split(regex(" [(]|80[+]80")).map(strong))
+  let longest = cells.sorted(key: cell => -cell.text.clusters().len()).slice(0, calc.min(cells.len(), 4))
+  let lines = longest.map(cell => if cell.kind == "number" { cell.text } else { strong(cell.text.split(" ").first()) })
+  lines += breakable(title).split(regex(" [(]|\u{200b}")).map(strong)
   calc.max(..lines.map(line => measure(line).width)) + 11pt
 })
+#let runs-on(each) = each.folded and each.rows.len() > 20
 #let tabulate(each) = {
   let across = each.rows.first().len()
   let small = each.folded or across > 6 and each.stretch == none
@@ -76,7 +77,9 @@
     stroke: (bottom: rule, top: none, x: none),
     inset: (x: 4pt, y: if each.folded { 2.2pt } else { 3.4pt }),
     ..if each.headings != () {
-      (table.header(..each.headings.map(word => table.cell(fill: rgb("#f1f3f6"), strong(word)))),)
+      // A table that runs on says on each page what it is of.
+      let title = if runs-on(each) { (table.cell(colspan: across, stroke: none, inset: (x: 0pt, y: 5pt), text(8.5pt, strong(each.title))),) }
+      (table.header(..title, ..each.headings.map(word => table.cell(fill: rgb("#f1f3f6"), strong(breakable(word))))),)
     },
     ..each.rows.flatten().map(entry),
   ))
@@ -158,7 +161,7 @@
     image(bytes(plot.svg), format: "svg", width: 88%)
   }
   for each in step.details {
-    minor(each.title)
+    if not runs-on(each) { minor(each.title) }
     tabulate(each)
   }
 }

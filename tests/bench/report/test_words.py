@@ -113,6 +113,20 @@ def test_no_phrase_outlives_its_source():
     assert not stale, "\n".join(stale)
 
 
+def test_every_measurement_and_source_of_uncertainty_has_words():
+    trees = (ast.parse(each.read_text("utf-8")) for each in ROOT.glob("procedures/**/*.py"))
+    named = set()
+    for call in (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Call)):
+        called = getattr(call.func, "attr", None) or getattr(call.func, "id", None)
+        if called in ("rectangular", "normal"):
+            named |= {(each.arg, "budget") for each in call.keywords if each.arg}
+        elif called in ("judge", "judged", "inform", "Measurement"):
+            names = (each.value for each in call.args[:1] if isinstance(each, ast.Constant))
+            named |= {(each, "measurement") for each in names}
+    assert len(named) > 40
+    assert [each for each in named if not ENGLISH.name(*each)] == []
+
+
 def test_every_shipped_clause_and_remark_is_translated():
     texts = [JAPANESE(each, "clause") for each in rule_texts(*CLAUSE_KEYS)]
     texts += map(JAPANESE, rule_texts(*REMARK_KEYS))
@@ -132,6 +146,11 @@ def test_every_shipped_clause_and_remark_is_translated():
             "emission 3e+04 uW/MHz at 5249.4 MHz is over the limit of 2.5",
             "Emission 3e+04 µW/MHz at 5249.4 MHz is over the limit of 2.5",
             "5249.4 MHzにおける発射の強度 3e+04 µW/MHzは許容値2.5を超える",
+        ),
+        (
+            "Radar source at 5500 MHz: new; LO leakage at least 30 dB down.",
+            "Radar source at 5500 MHz: new; LO leakage at least 30 dB down.",
+            "レーダー信号源（5500 MHz）：new；局部発振漏れは30 dB以上低い。",
         ),
         (
             "DUT limit; peak; {0} was power-cycled",

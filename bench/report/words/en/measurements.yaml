@@ -141,3 +141,4 @@ budget:
   time_axis: time axis
   first_edge: first edge
   last_edge: last edge
+  worst_port: choice of the worst port

@@ -49,6 +49,12 @@ the load fell to {#} % before the first pulse, and {value} is needed: 最初の�
 "the analyser does not see the radar source's carrier, even at full output: check the cabling, and the loss of the 'radar_monitor' path": 最大出力でもレーダー信号源の搬送波が観測されない。接続及びモニター経路（radar_monitor）の損失を確認すること
 "the radar source's level does not settle: check its cables and its gain": レーダー信号源のレベルが安定しない。ケーブル及び利得を確認すること
 "the radar source overloads the analyser: pad the 'radar_monitor' path": レーダー信号源によりスペクトル分析器が過入力となる。モニター経路（radar_monitor）に減衰器を入れること
+the radar source cannot make {#} dBm at the DUT's port; it reaches {#} to {#} dBm there. Put less loss in the 'radar' path: レーダー信号源は空中線端子で{0} dBmを出せない（範囲は{1}～{2} dBm）。レーダー信号の経路（radar）の損失を減らすこと
+the radar source cannot make {#} dBm at the DUT's port; it reaches {#} to {#} dBm there. Put more loss in the 'radar' path: レーダー信号源は空中線端子で{0} dBmを出せない（範囲は{1}～{2} dBm）。レーダー信号の経路（radar）の損失を増やすこと
+the radar source cannot send at {#} MHz; it covers {text}: レーダー信号源は{0} MHzで送出できない（範囲は{1}）
+the radar source's level at {#} MHz is not known. Add the path 'radar_monitor' (with a calibrated analyser) to the bench, or 'radar_levels' from `wlanbench calibrate`: "{0} MHzでのレーダー信号源のレベルが不明である。校正されたスペクトル分析器へのモニター経路（radar_monitor）か、レベルの校正表（radar_levels）を追加すること"
+the loss of the '{path}' path ({loss}) is calibrated for {text}; calibrate it at {#} MHz too: 経路「{0}」（{1}）の損失の校正範囲は{2}である。{3} MHzでも校正すること
+no hop of {} falls in both {} and the radar source's band of {#} MHz; test it on a channel that it visits: "{0}のホップのうち、{1}と信号源の帯域{2} MHzの両方に入るものがない。ホップ先のチャネルで試験すること"
 "a burst left {#} s late: uploads are slow": 波形の転送が遅く、バーストの送出が{0} s遅れた
 the radar was {#} dB too strong for a pass: レーダー信号が{0} dB強く、合格とは判定できない
 the radar was {#} dB too weak for a fail: レーダー信号が{0} dB弱く、不合格とは判定できない

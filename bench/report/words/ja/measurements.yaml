@@ -137,6 +137,7 @@ value:
   "{} to {}": "{0}～{1}"
   "{} at {#} dBm": "{0}、{1} dBm"
   "{} at {#} MHz": "{0}、{1} MHz"
+  "{} close up": "{0}（拡大）"
 
 budget:
   analyser: スペクトル分析器
@@ -160,3 +161,4 @@ budget:
   time_axis: 時間軸
   first_edge: 立上り
   last_edge: 立下り
+  worst_port: 最悪の端子の選択
