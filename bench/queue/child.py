@@ -37,6 +37,7 @@ class Order:
     bench: str
     folder: Path
     simulated_only: bool
+    pinned: bool  # to named benches, by `submit --on`
 
 
 def _stop_when_input_closes() -> None:
@@ -46,10 +47,12 @@ def _stop_when_input_closes() -> None:
 
 
 def _run(order: Order) -> Ending:
-    conduct = Conduct(attended=False, simulated_only=order.simulated_only)
     if (order.folder / FILE_NAME).exists():
-        return resume_run(order.folder, conduct)
+        return resume_run(order.folder, Conduct(attended=False))
     plan = load_plan(Sources(order.files).read(order.plan), order.bench, order.seed)
+    # A simulated worker must not finish, and so use up, a job that is meant for a real DUT.
+    any_kind = not order.simulated_only and (order.pinned or plan.spec.bench is None)
+    conduct = Conduct(attended=False, simulated=None if any_kind else order.simulated_only)
     return start_run(plan, order.folder, conduct)
 
 

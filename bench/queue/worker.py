@@ -108,9 +108,8 @@ class Worker:
         return None
 
     async def _run(self, job: Job, folder: Path) -> tuple[int, str]:
-        order = Order(
-            self.ledger.files(job), job.plan, job.seed, self.bench, folder, job.simulated_only
-        )
+        files, pinned = self.ledger.files(job), bool(job.only_on)
+        order = Order(files, job.plan, job.seed, self.bench, folder, job.simulated_only, pinned)
         command = [sys.executable, "-P", "-m", "bench.queue.child"]
         # Leaving this block closes the child's input, which stops it safely, and waits for that.
         with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:

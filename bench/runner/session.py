@@ -57,7 +57,7 @@ class Conduct:
     until: datetime | None = None
     stop_on_fail: bool = False
     html: bool = True
-    simulated_only: bool = False  # refuse a real bench
+    simulated: bool | None = None  # where given, refuse the other kind of bench
 
 
 @dataclass(frozen=True)
@@ -82,8 +82,9 @@ def start_run(
         ) as ready:
             ready.require_operator()
             run = header.describe(ready.schedule, ready.opened)
-            if conduct.simulated_only and not run.simulated:
-                raise BadInput("the plan asks for a simulated bench, and this one is real")
+            if conduct.simulated not in (None, run.simulated):
+                wanted, found = ("real", "simulated") if run.simulated else ("simulated", "real")
+                raise BadInput(f"the plan asks for a {wanted} bench, and this one is {found}")
             folder = out or _new_folder(plan.name)
             with hold_folder(folder):
                 sources = plan.file.sources

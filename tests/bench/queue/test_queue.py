@@ -73,16 +73,18 @@ def test_three_workers_finish_thirty_plans_once_each_though_one_is_killed(start_
 def test_a_bench_leaves_what_it_cannot_run_to_one_that_can(start_worker, tmp_path):
     submit(tmp_path, make_plan([{"dfs-detection": {"signals": ["jp-w53-1"]}}]))
     submit(tmp_path, make_plan(["obw"]), options=("--on", "elsewhere"))
+    submit(tmp_path, make_plan(["obw"], bench="real.yaml"))
     assert start_worker("slow", "--until-idle", radar_max_rate_mhz=0.5).wait(120) == 0
     assert "slow: " in invoke("queue", "status").stdout
     assert start_worker("fast", "--until-idle").wait(120) == 0
-    taken, pinned = jobs_once(bool)
+    taken, pinned, real = jobs_once(bool)
     assert (taken["state"], taken["bench"], list(taken["declined"])) == (
         "finished",
         "fast",
         ["slow"],
     )
-    assert pinned["state"] == "waiting"
+    assert pinned["state"] == real["state"] == "waiting"
+    assert "asks for a real bench" in real["declined"]["fast"]
 
 
 def test_cancel_stops_a_running_job_safely_and_drops_a_waiting_one(start_worker, tmp_path):
