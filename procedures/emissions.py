@@ -7,10 +7,11 @@ from procedures.analysis.units import to_db
 from procedures.bandwidth import limit_hz
 from procedures.device import Device
 from procedures.method import Case, Journal, Method, Needs
+from procedures.probe.activity import pausing_doubt
 from procedures.probe.fitness import bench_doubt
 from procedures.probe.ports import sending_taps
 from procedures.probe.time_taken import sweeping_s
-from procedures.results import Finding
+from procedures.results import Doubt, Finding
 from procedures.rig import Accuracy, Rig
 from procedures.rules.limits import Limits
 from procedures.spurious.examine import examine
@@ -21,6 +22,7 @@ from procedures.spurious.scope import Scope, eased
 
 _SEARCHED_HZ = 15e6  # in one period, at a high duty
 _CLOSER_POINTS = 700
+_PAUSES_S = 1.0  # of watching for them
 _HOPPER_POINTS = 800  # its edges and steps lie across the whole band
 
 
@@ -28,12 +30,18 @@ def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Fi
     device, channel, limits = case.device, case.channel, case.limits
     mask = Mask.of_transmitter(device, limits)
     covered, left_out = coverage(rig, "analyser", mask, case.options, limits)
-    scopes = (
-        Scope(tap, eased(tap, channel), mask) for tap in sending_taps(rig, channel, together=True)
-    )
+    pausing: list[str | None] = []
+
+    def scopes() -> Iterator[Scope]:
+        for tap in sending_taps(rig, channel, together=True):
+            if not pausing and not tap.faint:  # the ports send in step, so one shows them all
+                pausing.append(pausing_doubt(tap, channel.segments[0]))
+            yield Scope(tap, eased(tap, channel), mask)
+
     doubt = bench_doubt(rig, channel, limit_hz(limits.segments[0]) / 1e6)
     yield from left_out
-    yield from examine(rig, scopes, mask, covered, doubt)
+    yield from examine(rig, scopes(), mask, covered, doubt)
+    yield from map(Doubt, filter(None, pausing))
 
 
 def judge(
@@ -59,7 +67,7 @@ def _expected_s(case: Case[RangeOptions]) -> float:
     points = case.options.band(case.limits).width_hz / _SEARCHED_HZ + _CLOSER_POINTS
     if case.device.modulation == "fh":
         points += _HOPPER_POINTS
-    return sweeping_s(case.device, points, more_s=0.7)
+    return sweeping_s(case.device, points, more_s=0.7) + _PAUSES_S
 
 
 METHOD = Method(

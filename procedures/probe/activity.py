@@ -11,6 +11,7 @@ from procedures.analysis.bursts import (
     Bursts,
     Timing,
     find_bursts,
+    least_mean_dbm,
     mean_dbm,
     stays,
     timing_of,
@@ -33,6 +34,7 @@ _LEAST_BURST_POINTS, _SHORT_GAP_POINTS = 30, 3
 _SHORTEST_LOOK_S = 2.5e-3
 _STEADY_S = 1.0  # without a gap, before a signal is taken to be continuous
 _MOST_FALL_DB = 3.0
+_MOST_LULL_DB = 4.0  # the search looks closer at whatever reads within 6 dB of its limit
 _ABOVE_NOISE_DB = GAP_DB + 3  # any closer, and the noise hides the gaps between bursts
 _WEAKEST_DB = 30.0  # under the rating: what is left is leakage past a loose cable
 
@@ -169,6 +171,21 @@ def confirm_still_sending(tap: Tap) -> None:
         if fall_db <= _MOST_FALL_DB:
             return
     raise faltered(tap.label, fall_db)
+
+
+def pausing_doubt(tap: Tap, segment: Channel) -> str | None:
+    """A sweep that is paced by the period is blind wherever the DUT pauses for longer."""
+    timing, is_fft = tap.timing, tap.rig.analyser.abilities.fft_bandwidth_hz is not None
+    if tap.heard is None or tap.hopping or timing.continuous or is_fft:
+        return None
+    trace = tap.trace(zero_span(tap, segment, max(_STEADY_S, 2.5 * timing.period_s)))
+    expected_dbm = find_bursts(tap.heard).level_dbm - timing.correction_db
+    if least_mean_dbm(trace, timing.period_s + 2 * trace.bin_s) > expected_dbm - _MOST_LULL_DB:
+        return None
+    return (
+        f"the DUT pauses now and then at {tap.label}, and an emission could be missed meanwhile: "
+        "set it to send continuously, or in bursts of a fixed period"
+    )
 
 
 def faltered(label: str, fall_db: float) -> NotMeasured:
