@@ -7,6 +7,7 @@
 the signal lies in {text}, so the DUT is not sending on {}: 信号は{0}にあり、DUTは{1}で送信していない
 the signal at {text} lies in {text}, so the DUT is not sending on {}: "{0}の信号は{1}にあり、DUTは{2}で送信していない"
 "the bursts at {text} do not repeat within {#} s: set the DUT to send continuously, or in bursts of a fixed period": "{0}のバーストが{1} s以内に繰り返されない。連続送信又は一定周期のバースト送信とすること"
+"the DUT pauses now and then at {text}, and an emission could be missed meanwhile: set it to send continuously, or in bursts of a fixed period": "{0}でDUTの送信がときどき休止し、その間の発射を見落とすおそれがある。連続送信又は一定周期のバースト送信とすること"
 "no traffic from the DUT at {text} on {} within {#} s: check that the companion joins it": "{0}で{1}のDUTの通信が{2} s以内に観測されない。対向機の接続を確認すること"
 the loss of {text} ({loss}) is calibrated for {text}, which does not cover {text}: "{0}の経路損失（{1}）の校正範囲は{2}であり、{3}を含まない"
 "the analyser is overloaded at {text} even with {#} dB of attenuation: add a pad to the path": "{0}では、減衰量{1} dBでもスペクトル分析器が過入力となる。経路に減衰器を追加すること"
