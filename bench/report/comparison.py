@@ -10,7 +10,7 @@ from bench.report import wording
 from bench.report.results_json import measurement_json
 from bench.store.reader import read_run
 from bench.store.records import StepRecord
-from procedures.results import Measurement, Verdict, worst
+from procedures.results import Limit, Measurement, Verdict, worst
 
 # What tells apart values of one name in a step. Where a peak or a worst port lies may move.
 _DISTINCTIONS = ("segment_mhz", "centre_mhz", "offset_mhz", "signal", "part")
@@ -102,9 +102,13 @@ class Comparison:
         )
         self._step_verdicts.setdefault(key, {})[index] = step.verdict
         rows = self._rows.setdefault(key, {})
-        shown = [each for each in step.measurements if each.verdict or step.informs]
+        shown = [
+            each
+            for each in step.measurements
+            if each.verdict or (step.informs and each.name not in wording.BACKGROUND)
+        ]
         # The closest to its limit comes last, and so stands for the values that share a name.
-        for each in sorted(shown, key=wording.relative_margin, reverse=True):
+        for each in map(_comparable, sorted(shown, key=wording.relative_margin, reverse=True)):
             row = rows.setdefault(_quantity(each), Row(*key[:3], _quantity(each)))
             row.cells[index] = (each.verdict or Verdict.NOT_APPLICABLE, each)
 
@@ -147,6 +151,27 @@ class Comparison:
             for cell in map(row.cells.get, range(len(self.columns)))
         ]
         return vars(row) | {"cells": cells, "drift": row.drift, "spread": row.spread}
+
+
+def _comparable(measurement: Measurement) -> Measurement:
+    """Under a mask the limit moves with the worst point, so only margins can be compared."""
+    is_elevation = "at_deg" in measurement.details
+    in_db = measurement.margin if is_elevation else wording.margin_db(measurement)
+    if (
+        in_db is None
+        or not measurement.limit
+        or not (is_elevation or measurement.name == "emission")
+    ):
+        return measurement
+    limit = Limit("dB", low=0, clause=measurement.limit.clause)
+    return Measurement(
+        f"{measurement.name}_margin",
+        in_db,
+        "dB",
+        limit,
+        verdict=measurement.verdict,
+        details=measurement.details,
+    )
 
 
 def _quantity(measurement: Measurement) -> str:

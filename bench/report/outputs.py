@@ -25,7 +25,7 @@ _SHARE_OF_TIME = 0.05  # the most that refreshing a long run's report may take
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yields a draft beside the file, which then takes its place."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}.part")
+    draft = path.parent / f".{path.name}.{os.getpid()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         yield draft

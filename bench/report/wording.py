@@ -17,7 +17,7 @@ _NAMING_DETAILS = {
     "polarisation": False,
     "hits": True,
 }
-_BACKGROUND = ("detection", "radar_level", "load")  # where no limit judges them
+BACKGROUND = ("detection", "radar_level", "load")  # where no limit judges them
 _SPANS = (("lower_bound", "upper_bound"), ("ci_low", "ci_high"))
 _KEY_UNITS = {
     "mw_per_mhz": "mW/MHz",
@@ -91,7 +91,7 @@ def limit_text(limit: Limit | None) -> str:
     return f"{bounds} {unit(limit.unit)}".rstrip()
 
 
-def _margin_db(measurement: Measurement) -> float | None:
+def margin_db(measurement: Measurement) -> float | None:
     limit = measurement.limit
     if limit and limit.unit in _POWER_UNITS and limit.high and measurement.value > 0:
         return 10 * math.log10(limit.high / measurement.value)
@@ -99,8 +99,8 @@ def _margin_db(measurement: Measurement) -> float | None:
 
 
 def margin_text(measurement: Measurement) -> str:
-    if (margin_db := _margin_db(measurement)) is not None:
-        return f"{margin_db:+.2f} dB"
+    if (in_db := margin_db(measurement)) is not None:
+        return f"{in_db:+.2f} dB"
     if (margin := measurement.margin) is None:
         return ""
     shown_unit = "dB" if measurement.unit.startswith("dB") else unit(measurement.unit)
@@ -144,7 +144,7 @@ def by_weight(measurements: Iterable[Measurement]) -> list[Measurement]:
     """The judged values, then other results, and last how they came about."""
     return sorted(
         measurements,
-        key=lambda each: (not each.verdict, not each.verdict and each.name in _BACKGROUND),
+        key=lambda each: (not each.verdict, not each.verdict and each.name in BACKGROUND),
     )
 
 

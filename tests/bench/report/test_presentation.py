@@ -96,3 +96,14 @@ def test_compare_gives_drift_and_yield(run):
     shown = invoke("compare", *folders).stdout
     assert "frequency: 2 of 3 (67 %)" in shown
     assert "SIMULATED" in shown
+
+
+def test_compare_sets_emissions_under_different_limits_side_by_side_as_margins(run):
+    def with_spur(mhz):
+        search = {"receiver": {"start_mhz": 700, "stop_mhz": 1300}}
+        return run(make_plan([search], truths={"rx_spurs": [{"mhz": mhz, "dbm": -60}]}))["folder"]
+
+    # The same 1 nW, under 4 nW and then under 20 nW.
+    compared = json.loads(invoke("compare", with_spur(800), with_spur(1200), "--json").stdout)
+    (row,) = compared["rows"]
+    assert (row["quantity"], row["drift"]) == ("emission_margin", pytest.approx(7, abs=0.3))
