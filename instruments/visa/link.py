@@ -188,7 +188,7 @@ class Link:
         return wire
 
     def _recognise(self, wire: Wire) -> None:
-        """An address can pass to another instrument overnight, whose readings are not this one's."""
+        """An address can pass to another instrument overnight, whose readings are not ours."""
         assert self.landmark
         query, known = self.landmark
         wire.send(query.encode() + _TERMINATORS[self.terminator], self.wait_s(0))
