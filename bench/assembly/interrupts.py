@@ -84,6 +84,10 @@ class Interrupts:
             self._allowed = before
             self._step_deadline = math.inf
 
+    def postpone(self, deadline: float) -> None:
+        """Give the step until then, by the monotonic clock, unless it has longer already."""
+        self._step_deadline = max(self._step_deadline, deadline)
+
     @contextmanager
     def asking(self) -> Iterator[None]:
         """While a person is asked, the step's time does not run, and a stop never waits.

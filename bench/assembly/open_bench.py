@@ -44,6 +44,7 @@ class OpenBench:
         self.operator = operator
         self.log = TrafficLog()
         self.on_retry: Callable[[str, str], None] = lambda role, cause: None
+        self.on_busy: Callable[[float], None] = lambda seconds: None
         self.clock: roles.Clock = RealClock(self.log.write)
         self.instruments: dict[str, roles.Instrument] = {}
         self.duts: dict[str, roles.Dut] = {}
@@ -51,7 +52,11 @@ class OpenBench:
     @property
     def _context(self) -> roles.Context:
         return roles.Context(
-            self.clock, self.operator, self.log.write, lambda *fault: self.on_retry(*fault)
+            self.clock,
+            self.operator,
+            self.log.write,
+            lambda *fault: self.on_retry(*fault),
+            lambda seconds: self.on_busy(seconds),
         )
 
     def connect(self, role: str) -> None:

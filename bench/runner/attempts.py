@@ -1,7 +1,9 @@
 """One step: measured, torn down, and measured again where the bench was at fault."""
 
+import time
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from bench.assembly import OpenBench
@@ -25,6 +27,8 @@ from procedures.results import (
 from procedures.rig import Rig
 
 _FAILURES_KEY = "runner/failures"
+_SLACK_S = 600.0
+_LONGEST_STEP_S = 48 * 3600.0
 
 
 class _SourceStuck(InstrumentError):
@@ -104,9 +108,9 @@ class StepRunner:
             self.release_dut()
         rig.linked = step.channel if takes_over else None
         passed = False
-        limit_s = self._spec.step_timeout_s or 600 + 5 * self._tasks.of(step).expected_s
+        started_s = time.monotonic()
         try:
-            with self._interrupts.allowed(limit_s):
+            with self._time_limit(step):
                 self._measure(step, rig, journal, attempt.findings)
             passed = self._conclude(step, attempt.findings).verdict is Verdict.PASS
         except CannotTell as doubt:
@@ -118,13 +122,28 @@ class StepRunner:
             attempt.dut_at_fault = isinstance(error, DutError)
             attempt.outage = not attempt.dut_at_fault and _is_an_outage(error)
         except Overdue:
-            attempt.error = f"the step was given up after {limit_s:.0f} s (step_timeout_s)"
+            spent_s = time.monotonic() - started_s
+            attempt.error = f"the step was given up after {spent_s:.0f} s (step_timeout_s)"
         except Exception as error:  # a bug in one method must not cost the night's other steps
             attempt.error = f"a fault in wlanbench itself, or in a plug-in: {error!r}"
             self._writer.note(step.number, "crash", traceback.format_exc())
         finally:
             self._tear_down(step, leave_on=passed and bool(self._tasks.of(step).state))
         return attempt
+
+    @contextmanager
+    def _time_limit(self, step: PlannedStep) -> Iterator[None]:
+        """A DUT with rare bursts needs sweeps that no estimate foresees, and is no hang."""
+        latest = time.monotonic() + _LONGEST_STEP_S
+
+        def still_sweeping(busy_s: float) -> None:
+            if not self._spec.step_timeout_s:
+                self._interrupts.postpone(min(time.monotonic() + 2 * busy_s + _SLACK_S, latest))
+
+        self._opened.on_busy = still_sweeping
+        default_s = _SLACK_S + 5 * self._tasks.of(step).expected_s
+        with self._interrupts.allowed(self._spec.step_timeout_s or default_s):
+            yield
 
     def release_dut(self) -> None:
         """Stop a DUT that was left on for a step that does not come."""

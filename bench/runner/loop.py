@@ -73,7 +73,7 @@ class StepLoop:
         return reason
 
     def _note_fault(self, role: str, cause: str) -> None:
-        self._writer.note(self._current, "fault", f"{role}: {cause}")
+        self._writer.note(self._current, "fault", f"{role}: {cause.removeprefix(f'{role}: ')}")
 
     def _set_up(self) -> None:
         self._writer.set_state("running")

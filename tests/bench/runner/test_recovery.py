@@ -6,10 +6,12 @@ import pytest
 
 import wlanbench
 from bench.assembly.interrupts import Stopped
+from bench.runner import attempts as attempts_module
 from bench.store import database
 from instruments.errors import DutError, LinkError
 from instruments.served.dut import ServedDut
-from procedures.method import Trial
+from instruments.trace import Sweep
+from procedures.method import Method, NoOptions, Trial
 from procedures.results import CannotTell, Doubt, Measurement, NotMeasured, judged
 from tests.bench.scripted import BAD, GOOD, LIMIT, acting_out, standing_in
 from tests.support import invoke, make_plan, write_yaml
@@ -107,6 +109,22 @@ def test_a_step_that_hangs_is_given_up_and_the_run_goes_on(run):
         results = run(sweep_of(2, step_timeout_s=1))
     assert verdicts(results) == ["ERROR", "PASS"]
     assert "step_timeout_s" in results["steps"][0]["reason"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "longest_s", "verdict"),
+    [({}, 60, "PASS"), ({}, 0.1, "ERROR"), ({"step_timeout_s": 0.1}, 60, "ERROR")],
+)
+def test_a_long_sweep_puts_off_only_the_default_limit(run, monkeypatch, keys, longest_s, verdict):
+    def measure(case, rig, journal):
+        rig.analyser.sweep(Sweep(5260e6, 0, 1e6, 101, sweep_time_s=100))
+        time.sleep(1.3 if verdict == "PASS" else 60)
+        yield GOOD
+
+    monkeypatch.setattr(attempts_module, "_SLACK_S", 1.0)
+    monkeypatch.setattr(attempts_module, "_LONGEST_STEP_S", longest_s)
+    with standing_in(Method("", lambda case: "0", NoOptions, measure, lambda case: 0.0)):
+        assert verdicts(run(sweep_of(1, **keys))) == [verdict]
 
 
 @pytest.mark.parametrize(
