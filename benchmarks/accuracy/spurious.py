@@ -45,12 +45,13 @@ def emissions(dice: Random, setting: Setting) -> Specimen:
 
 
 def receiver(dice: Random, setting: Setting) -> Specimen:
+    """5.1.6.1 (2) and 5.1.6.2 (2) add every port, and make no exception for diversity."""
     dut = any_dut(dice, setting)
     first_mhz, last_mhz = law.searched_mhz(max(setting.centres_mhz))
     at_mhz = dice.uniform(*((first_mhz, 1000) if dice.random() < 0.4 else (1000, last_mhz)))
     limit_nw = 4 if at_mhz < 1000 else 20
     level_nw = limit_nw * 10 ** (near_db(dice) / 10)
-    dut["simulated"]["rx_spurs"] = [{"mhz": at_mhz, "dbm": db(level_nw / 1e6 / added_ports(dut))}]
+    dut["simulated"]["rx_spurs"] = [{"mhz": at_mhz, "dbm": db(level_nw / 1e6 / dut["ports"])}]
     truth = Truth("emission", level_nw, POWER, high=limit_nw, where={"at_mhz": at_mhz})
     return Specimen(dut, [truth])
 
