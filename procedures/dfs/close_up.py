@@ -13,7 +13,7 @@ from procedures.dfs.closing import Leaving
 from procedures.results import Detail, Measurement, Verdict
 
 _CLEAR_S = 0.04  # of silence, on each side of the time between the sweeps
-_LEAST_LULL_S = 0.5
+_LEAST_LULL_S = 0.3
 _KEYS = ("lull_from_s", "lull_to_s", "radar_delay_s")  # among a trial's parameters
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from instruments.errors import SendSpoiled
 from instruments.trace import Floats, Trace
@@ -19,6 +20,7 @@ _PART_FILLED_DB = 5.0  # how low a point reads that holds only an acknowledgemen
 _POWER_SLACK = 0.994  # for the scatter of the bursts' level
 _SIGMAS = 3.0
 _SEEN_SIGMAS = 6.0
+_PULSE_SLACK_DB = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,10 @@ class Leaving:
         first_maybe = max(0, math.floor((self.zero.low + after_s) / bin_s))
         maybe, sure = self._runs(first_maybe, self.heard), self._strong_runs(after_s)
         most = sum(map(len, maybe)) - _empty_points(maybe, SHORTEST_GAP_S / bin_s, self._scatter)
-        return Bounds(_POWER_SLACK * _filled_points(sure, self._scatter), most).scaled(bin_s)
+        least = _POWER_SLACK * _filled_points(sure, self._scatter)
+        if 2 * bin_s <= SHORTEST_GAP_S:  # every gap leaves a point unlit
+            least = max(least, sum(len(run) - 2 for run in sure))
+        return Bounds(least, most).scaled(bin_s)
 
     def energy_s(self, after_s: float) -> float:
         """The sum, if every frame was as strong as the DUT's data. It is no bound."""
@@ -136,5 +141,20 @@ def radar_end_s(
         raise SendSpoiled(
             "the radar's pulses are not in the sweep where the bench's clock has them"
         )
-    low_s, high_s = (int(fitting[0]) - 1) * bin_s, (int(fitting[-1]) + 2) * bin_s
+    last = _latest_end(fitting, before, lit, trace.levels_dbm < flat_top_dbm + _PULSE_SLACK_DB)
+    low_s, high_s = (int(fitting[0]) - 1) * bin_s, (last + 2) * bin_s
     return Bounds(max(by_clock.low, low_s), min(by_clock.high, high_s))
+
+
+def _latest_end(
+    fitting: NDArray[np.int_], before: NDArray[np.int_], lit: Flags, weak: Flags
+) -> int:
+    """A train also fits whole periods late, where its end lies under a frame. But it cannot have
+    begun after a pulse that shows by itself."""
+    starts = fitting[0] - before
+    for start in starts[(starts > 2) & (starts < len(lit) - 3)]:
+        near = slice(start - 3, start + 4)
+        if lit[start - 1 : start + 2].any() and weak[near].all():
+            in_time = fitting[fitting - before[0] <= start + 3]
+            return int(in_time[-1])
+    return int(fitting[-1])

@@ -130,8 +130,9 @@ class Monitor:
         threshold_dbm = max(self.dut_dbm + CREST_DB - under_db, self.over_noise_dbm(trace))
         return trace.levels_dbm > threshold_dbm
 
-    def look(self, duration_s: float) -> Trace:
-        return self.tap.trace(self._settings(duration_s, 101, "peak"))
+    def look(self, duration_s: float, at_mhz: float | None = None) -> Trace:
+        settings = self._settings(duration_s, 101, "peak")
+        return self.tap.trace(replace(settings, centre_hz=at_mhz * 1e6) if at_mhz else settings)
 
     def air_time(self, duration_s: float) -> AirTime:
         """The DUT's own share of the air: the companion's weaker frames do not count."""

@@ -88,11 +88,18 @@ class Part:
 
     @property
     def has_secondary_channels(self) -> bool:
-        """Whether the beacons lie in this part, yet may miss where the analyser watches.
+        """Whether the beacons may miss where the analyser watches."""
+        return self.case.channel.width_mhz > _BEACON_WIDTH_MHZ
 
-        Where the primary channel lies in another part, only data frames ever come here.
-        """
-        return self.channel == self.case.channel and self.channel.width_mhz > _BEACON_WIDTH_MHZ
+    @property
+    def beacon_places_mhz(self) -> list[float]:
+        """Where the analyser watches; or outside this part, which only data frames then reach."""
+        whole = self.case.channel
+        lowest_mhz = [
+            each - (whole.width_mhz - _BEACON_WIDTH_MHZ) / 2 for each in whole.centres_mhz
+        ]
+        stated_mhz = [self.options.primary_mhz] if self.options.primary_mhz else lowest_mhz
+        return [self.watch_mhz, *(each for each in stated_mhz if not self.holds(each))]
 
     def holds(self, frequency_mhz: float) -> bool:
         return abs(frequency_mhz - self.channel.centre_mhz) < self.channel.width_mhz / 2

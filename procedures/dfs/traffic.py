@@ -122,13 +122,15 @@ class Traffic:
     def _await_beacons(self) -> None:
         """Before any traffic: a DUT whose beacons lie elsewhere would pass for silent."""
         monitor, part = self._monitor, self._part
+        places_mhz = part.beacon_places_mhz
         for _ in range(round((LINK_WAIT_S + part.check_s) / (2 * LOOK_S))):
-            if monitor.own(monitor.look(LOOK_S)).any():
+            if any(monitor.own(monitor.look(LOOK_S, each)).any() for each in places_mhz):
                 return
             self._rig.clock.sleep(LOOK_S)
         raise NotMeasured(
-            f"no beacons from the DUT at {part.watch_mhz:g} MHz: check that it operates on "
-            f"{part.case.channel}, and give the centre of its primary 20 MHz as primary_mhz"
+            f"no beacons from the DUT at {' or '.join(f'{each:g}' for each in places_mhz)} MHz: "
+            f"check that it operates on {part.case.channel}, and give the centre of its primary "
+            "20 MHz as primary_mhz"
         )
 
     def _await(self, rate_mbps: float) -> None:

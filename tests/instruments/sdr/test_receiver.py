@@ -38,6 +38,17 @@ def test_a_hackrf_reads_a_tone_with_its_lo_beside_the_span(hackrf):
     assert not hackrf.keyings()
 
 
+def swept_after_a_stall(hackrf, analyser, watch):
+    """A busy machine may spoil the repeats as well, and the sweep then says so."""
+    for _ in range(10):
+        hackrf.put("fault", "stall 20")
+        try:
+            return analyser.sweep(watch).levels_dbm
+        except InstrumentError as error:
+            assert "overflow" in str(error)
+    raise AssertionError("ten sweeps in a row lost samples")
+
+
 def test_lost_samples_repeat_a_sweep_but_never_an_armed_one(hackrf, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(hackrf.folder))
     watch = Sweep(TONE_HZ, 0, 3e6, sweep_time_s=0.4)
@@ -51,8 +62,7 @@ def test_lost_samples_repeat_a_sweep_but_never_an_armed_one(hackrf, monkeypatch)
         pause(analyser.source.radio.child.process.pid)
         with pytest.raises(InstrumentError, match="overflow"):
             analyser.collect()
-        hackrf.put("fault", "stall 20")
-        assert analyser.sweep(watch).levels_dbm == pytest.approx(-10.46, abs=0.1)
+        assert swept_after_a_stall(hackrf, analyser, watch) == pytest.approx(-10.46, abs=0.1)
         assert "overflow" in hackrf.retries[0][1]
         os.kill(analyser.source.radio.child.process.pid, signal.SIGKILL)
         assert analyser.sweep(replace(watch, sweep_time_s=0.01)).levels_dbm.min() > -11

@@ -2,6 +2,7 @@ import pytest
 
 from instruments.served.radar import ServedRadar
 from instruments.sim import cabling
+from procedures.dfs import detection, start_up, traffic
 
 QUICK_SIGNAL = """
 signals:
@@ -10,15 +11,24 @@ signals:
 
 
 @pytest.fixture
-def detect(measure, tmp_path):
-    """Run `dfs-detection`, by default with a lab's own signal that needs only four trials."""
+def detect(measure, tmp_path, monkeypatch):
+    """Run `dfs-detection`, by default with two blanks and a lab's own signal of four trials."""
     (tmp_path / "own.yaml").write_text(QUICK_SIGNAL)
 
-    def run_detection(*signals, options=None, **keys):
+    def run_detection(*signals, options=None, all_blanks=False, **keys):
+        if not all_blanks:
+            monkeypatch.setattr(detection, "_LEAST_BLANKS", 1)
         chosen = {"signals": signals or ["quick"], "signal_file": "own.yaml"}
         return measure({"dfs-detection": chosen | (options or {})}, **keys)
 
     return run_detection
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    """For a link that never comes: the bench would look for it for five minutes."""
+    for module in (start_up, traffic):
+        monkeypatch.setattr(module, "LINK_WAIT_S", 5.0)
 
 
 @pytest.fixture

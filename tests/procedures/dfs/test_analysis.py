@@ -83,6 +83,9 @@ def test_the_pulses_in_the_trace_mark_time_zero():
     trace, by_clock = rms_trace(radar + traffic, 100, 2000), Bounds(0.03, 0.18)
     zero = radar_end_s(trace, by_clock, pulses, -50, -90)
     assert zero.low <= 0.074277 <= zero.high < zero.low + 0.002
+    answered = rms_trace([*radar, (74_300, 9000, 0.01)], 100, 2000)
+    zero = radar_end_s(answered, by_clock, pulses, -50, -90)
+    assert zero.low <= 0.074277 <= zero.high < zero.low + 0.001
     assert radar_end_s(trace, by_clock, pulses, -85, -90) == by_clock
     with pytest.raises(SendSpoiled, match="not in the sweep"):
         radar_end_s(rms_trace(traffic, 100, 2000), by_clock, pulses, -50, -90)
@@ -98,9 +101,9 @@ def test_the_load_is_that_of_the_worst_window():
 
 @pytest.mark.parametrize(("hits", "trials"), [(0, 20), (15, 20), (24, 40), (30, 30)])
 def test_the_confidence_interval_is_wilsons(hits, trials):
-    from scipy.stats import binomtest
-
-    expected = binomtest(hits, trials).proportion_ci(method="wilson")
+    """Its ends are the rates from which the one seen lies 1.96 standard deviations off."""
+    seen, spread = hits / trials, 1.96**2 / trials
+    expected = sorted(np.roots([1 + spread, -2 * seen - spread, seen**2]))
     assert Rate(hits, trials).interval_pct == pytest.approx(100 * np.array(expected), abs=0.051)
 
 

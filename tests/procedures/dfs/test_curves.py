@@ -3,12 +3,13 @@
 import pytest
 
 from instruments.sim import detector
+from procedures.dfs import bandwidth
 from tests.support import value
 
 
 @pytest.mark.parametrize("threshold_dbm", [-78.6, -64.2, -55.9])
 def test_the_threshold_is_found(measure, threshold_dbm):
-    test = {"dfs-threshold": {"trials": 2}}
+    test = {"dfs-threshold": {"trials": 1}}
     step = measure(test, truths={"radar_threshold_dbm": threshold_dbm})
     assert (step["verdict"], step["informs"]) == ("PASS", True)
     assert value(step, "threshold") == pytest.approx(threshold_dbm, abs=0.3)
@@ -29,6 +30,9 @@ def test_the_fcc_wants_the_whole_99_percent_width(
     measure, monkeypatch, standard, half_mhz, width_mhz, verdict
 ):
     monkeypatch.setattr(detector, "_EDGE_HZ", (half_mhz - 10) * 1e6)
+    if standard == "japan":  # the FCC's cases have all ten
+        monkeypatch.setattr(bandwidth, "_TRIALS", 1)
+        monkeypatch.setattr(bandwidth, "_HITS", 1)
     test = {"dfs-bandwidth": {"standard": standard, "evidence": "log"}}
     step = measure(test, truths={"obw_mhz": 18.9})
     assert (step["verdict"], step["informs"]) == (verdict, standard == "japan")

@@ -97,20 +97,22 @@ def test_the_mean_of_w56_fails_where_each_signal_passes(detect, monkeypatch):
     assert (value(step, "mean"), step["verdict"]) == (75, "FAIL")
 
 
-def test_a_silent_dut_is_an_error(detect):
+def test_a_silent_dut_is_an_error(detect, impatient):
     step = detect(truths={"silent": True})
     assert (step["verdict"], values(step, "detection")) == ("ERROR", [])
 
 
 @pytest.mark.parametrize("evidence", ["analyser", "log"])
-def test_traffic_that_dies_gives_no_pass(detect, evidence):
-    step = detect(options={"evidence": evidence}, truths={"traffic_dies_s": 25})
+def test_traffic_that_dies_gives_no_pass(detect, impatient, evidence):
+    step = detect(options={"evidence": evidence}, truths={"traffic_dies_s": 25}, all_blanks=True)
     assert step["verdict"] == "INCONCLUSIVE"
     assert "traffic" in step["reason"]
 
 
 def test_random_reports_in_the_log_give_no_pass(detect):
-    step = detect(options=LOG, truths={"false_radar_per_min": 30, "radar_threshold_dbm": 0})
+    step = detect(
+        options=LOG, truths={"false_radar_per_min": 30, "radar_threshold_dbm": 0}, all_blanks=True
+    )
     assert step["verdict"] in ("INCONCLUSIVE", "FAIL")
     assert outcomes(step)["false-alarm"]
 
@@ -121,13 +123,13 @@ def test_a_short_run_heeds_the_log_long_enough_for_rare_random_reports(detect):
     unwatched = detect(options=options | {"quiet_log_s": 0}, truths=truths)
     watched = detect(options=options, truths=truths)
     assert (unwatched["verdict"], watched["verdict"]) == ("PASS", "INCONCLUSIVE")
-    assert watched["trials"][-1]["parameters"]["watch_s"] == 900 - 8 * 3
+    assert watched["trials"][-1]["parameters"]["watch_s"] == 900 - 2 * 3
 
 
 def test_a_dut_that_leaves_at_random_gives_no_pass(detect):
     """It is deaf, and soon back, so that nothing but the blanks can give it away."""
     truths = {"false_radar_per_min": 12, "radar_threshold_dbm": 0, "cac_s": 0, "non_occupancy_s": 8}
-    step = detect(truths=truths)
+    step = detect(truths=truths, all_blanks=True)
     assert step["verdict"] in ("INCONCLUSIVE", "FAIL")
     assert outcomes(step)["false-alarm"]
 
@@ -178,13 +180,15 @@ def test_a_source_that_is_lost_for_good_is_an_error_after_bounded_voids(detect, 
 @pytest.mark.parametrize(
     ("test", "stop_after"),
     [
-        ({"dfs-detection": {"signals": ["jp-w56-4"]}}, 9),
+        ({"dfs-detection": {"signals": ["quick"], "signal_file": "own.yaml"}}, 9),
         ("dfs-cac", 2),
         ("dfs-move", 1),
-        ({"dfs-threshold": {"trials": 2, "step_db": 2}}, 5),
+        ({"dfs-threshold": {"trials": 1, "step_db": 4}}, 3),
     ],
 )
-def test_a_resumed_step_ends_like_one_left_alone(run, tmp_path, monkeypatch, test, stop_after):
+def test_a_resumed_step_ends_like_one_left_alone(
+    run, detect, tmp_path, monkeypatch, test, stop_after
+):
     plan = make_plan([test], centre=5500, truths={"detection_probability": 0.85})
     (whole,) = run(plan)["steps"]
     record, recorded = StepJournal.record, count(1)

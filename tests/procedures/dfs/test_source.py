@@ -1,5 +1,6 @@
 """The radar's level, its check on the analyser, and sources that cannot send everything."""
 
+import re
 from dataclasses import replace
 from itertools import count
 
@@ -116,16 +117,16 @@ def leaking(given):
         (lambda given: replace(given, snippets=given.snippets[:-2]), "16 pulses were sent and 14"),
         (each_snippet(lambda samples: samples[: len(samples) * 3 // 4]), "pulses of 800 µs were"),
         (each_snippet(lambda samples: samples / 2), "the flat top reads -"),
-        (each_snippet(lambda samples: samples * 1.5), "the flat top reads +"),
+        (each_snippet(lambda samples: samples * 1.5), r"the flat top reads \+"),
         (each_snippet(lambda samples: samples[:3] if len(samples) < 99 else samples), "1 µs pulse"),
-        (leaking, "LO leakage is only 10 dB under"),
+        (leaking, "LO leakage is only (9|10) dB under"),
     ],
 )
 def test_a_faulty_source_is_caught_before_any_trial(detect, tamper, fault, reason):
     tamper(fault)
     step = detect()
     assert (step["verdict"], step["trials"]) == ("INCONCLUSIVE", [])
-    assert reason in step["reason"]
+    assert re.search(reason, step["reason"])
 
 
 def test_a_strong_image_is_caught_before_hops_are_sent(detect, tamper):

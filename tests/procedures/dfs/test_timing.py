@@ -1,9 +1,11 @@
 """`dfs-cac`, `dfs-move` and `dfs-non-occupancy` on the simulated bench."""
 
+from dataclasses import replace
 from itertools import count
 
 import pytest
 
+from instruments.channel import Channel
 from instruments.served.dut import ServedDut
 from instruments.sim import station
 from instruments.sim.acquisition import Acquisition
@@ -11,6 +13,7 @@ from instruments.visa.analyser import VisaAnalyser
 from tests.support import make_plan, value, values
 
 TIMING = ["dfs-cac", "dfs-move", "dfs-non-occupancy"]
+FEW_POINTS = {"dialect": "anritsu"}  # which is quicker, where the sum does not matter
 GOOD = {"cac_s": 61, "move_s": 9.5, "closing_ms": 230, "non_occupancy_s": 1810}
 
 
@@ -122,7 +125,7 @@ def test_a_start_long_after_the_radar_is_void_and_never_a_pass(measure):
     assert [each["outcome"] for each in step["trials"]] == ["blank"] + ["void"] * 6
 
 
-def test_a_dut_that_starts_only_once_does_not_pass_the_check(measure, monkeypatch):
+def test_a_dut_that_starts_only_once_does_not_pass_the_check(measure, monkeypatch, impatient):
     operate, starts = ServedDut.operate, count()
     monkeypatch.setattr(ServedDut, "operate", lambda *given: next(starts) or operate(*given))
     step = measure("dfs-cac", centre=5500)
@@ -140,26 +143,28 @@ def test_etsi_checks_for_ten_minutes_near_weather_radars(measure, centre, width,
     assert len(values(step, "cac_detection")) == {5580: 2, 5590: 0, 5620: 8}[centre]
 
 
-def test_a_silent_dut_passes_nothing(run):
+def test_a_silent_dut_passes_nothing(run, impatient):
     assert verdicts(run(make_plan(TIMING, truths={"silent": True}))) == ["ERROR"] * 3
 
 
 def test_a_dut_that_never_leaves_fails_unless_the_radar_was_too_weak(run, measure):
     deaf = {"radar_threshold_dbm": -50}
-    assert verdicts(run(make_plan(TIMING, centre=5500, truths=deaf))) == ["FAIL"] * 3
+    assert (
+        verdicts(run(make_plan(TIMING, centre=5500, truths=deaf, lab=FEW_POINTS))) == ["FAIL"] * 3
+    )
     weak = measure({"dfs-non-occupancy": {"level_dbm": -70}})
     assert (weak["verdict"], len(weak["trials"])) == ("INCONCLUSIVE", 8)
 
 
 def test_a_missed_group_is_sent_again(measure):
-    step = measure("dfs-move", truths={"detection_probability": 0.35})
+    step = measure("dfs-move", truths={"detection_probability": 0.35}, lab=FEW_POINTS)
     *missed, last = (each["outcome"] for each in step["trials"])
     assert (step["verdict"], set(missed), last) == ("PASS", {"miss"}, "hit")
 
 
 def test_a_rare_late_frame_fails_the_move(measure):
     """Its frames come at 14 s and later, so the first sweep shows none after 0.04 s."""
-    step = measure("dfs-move", truths={"move_s": 70})
+    step = measure("dfs-move", truths={"move_s": 70}, lab=FEW_POINTS)
     assert step["verdict"] == "FAIL"
     assert value(step, "move") > 14
 
@@ -202,15 +207,36 @@ def test_a_companion_that_stays_keeps_the_move_from_passing(run, monkeypatch):
         return [*sent, station.Transmission(beacons, self._operating, self.ports, **weak)]
 
     monkeypatch.setattr(station.SimulatedStation, "_normal_operation", with_lasting_companion)
-    assert verdicts(run(make_plan(TIMING[1:]))) == ["INCONCLUSIVE"] * 2
+    assert verdicts(run(make_plan(TIMING[1:], lab=FEW_POINTS))) == ["INCONCLUSIVE"] * 2
     ignoring = [{name: {"ignore_below_db": 20}} for name in TIMING[1:]]
-    assert verdicts(run(make_plan(ignoring))) == ["PASS"] * 2
+    assert verdicts(run(make_plan(ignoring, lab=FEW_POINTS))) == ["PASS"] * 2
 
 
-def test_a_wide_channel_whose_beacons_do_not_show_is_not_judged(measure, monkeypatch):
-    keys = {"centre": 5290, "width": 80}
-    assert measure("dfs-non-occupancy", **keys)["verdict"] == "PASS"
-    monkeypatch.setattr(station.airtime, "BEACON_INTERVAL_S", 1e6)
-    step = measure("dfs-non-occupancy", truths={"cac_s": 30}, **keys)
-    assert step["verdict"] == "ERROR"
-    assert "primary_mhz" in step["reason"]
+@pytest.mark.parametrize(
+    ("centre", "width", "primary_mhz", "stated", "verdict"),
+    [
+        (5290, 80, 5300, None, "ERROR"),
+        (5290, 80, 5300, 5300, "PASS"),
+        (5250, 160, 5300, None, "ERROR"),
+        (5250, 160, 5180, None, "PASS"),
+        ([5210, 5530], "80+80", 5540, None, "ERROR"),
+        ([5210, 5530], "80+80", 5220, 5220, "PASS"),
+    ],
+)
+def test_a_wide_channel_is_judged_only_once_its_beacons_are_found(
+    measure, monkeypatch, impatient, centre, width, primary_mhz, stated, verdict
+):
+    """Unseen, they could go on in the part after radar."""
+    normal, primary = station.SimulatedStation._normal_operation, Channel((primary_mhz,), 20)
+
+    def with_narrow_beacons(self, at_s):
+        return [
+            replace(each, channel=primary) if each.bursts.period_s == 0.1024 else each
+            for each in normal(self, at_s)
+        ]
+
+    monkeypatch.setattr(station.SimulatedStation, "_normal_operation", with_narrow_beacons)
+    test = {"dfs-non-occupancy": {"primary_mhz": stated}}
+    step = measure(test, centre=centre, width=width)
+    assert step["verdict"] == verdict
+    assert verdict == "PASS" or "primary_mhz" in step["reason"]
