@@ -221,8 +221,8 @@
     - tests/procedures/dfs/test_detection.py::test_traffic_that_dies_gives_no_pass
 - name: closing-by-its-lower-bound
   file: procedures/dfs/closing.py
-  text: self._scatter), most)
-  by: self._scatter), _filled_points(sure, self._scatter))
+  text: Bounds(least, most)
+  by: Bounds(least, least)
   tests: [tests/procedures/dfs/test_analysis.py]
 - name: cac-start-not-probed
   file: procedures/dfs/start_up.py
