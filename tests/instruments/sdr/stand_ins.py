@@ -14,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bench.assembly.bench_lock import FOLDER_VARIABLE
 from instruments.errors import SendSpoiled
 from instruments.roles import Context
 
@@ -79,6 +80,7 @@ class StandIn:
         # With its root moved, SoapySDR finds no installed module, and so none that uses a network.
         self.environment = {
             "STAND_IN": str(folder),
+            FOLDER_VARIABLE: str(folder / "locks"),  # each stand-in is a radio of its own
             "SOAPY_SDR_ROOT": str(folder),
             "SOAPY_SDR_PLUGIN_PATH": str(build(model)),
             "LD_LIBRARY_PATH": str(build(model) / "lib"),
