@@ -18,7 +18,11 @@ _NAMING_DETAILS = {
     "hits": True,
 }
 BACKGROUND = ("detection", "radar_level", "load")  # where no limit judges them
-_SPANS = (("lower_bound", "upper_bound"), ("ci_low", "ci_high"))
+_SPANS = (
+    ("lower_bound", "upper_bound"),
+    ("first_lower_bound", "first_upper_bound"),
+    ("ci_low", "ci_high"),
+)
 _KEY_UNITS = {
     "mw_per_mhz": "mW/MHz",
     "dbm_mhz": "dBm/MHz",

@@ -173,6 +173,7 @@ FAULTS = {
     "answers": False,
     "carrier_sense_dbm": 0,
     "cac_s": 50,
+    "closing_ms": 259,  # so close that it takes a second trial
     "non_occupancy_s": 100,
 }
 PLANS = [

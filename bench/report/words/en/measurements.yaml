@@ -71,6 +71,7 @@ detail:
   band: band
   radar_mhz: radar at
   lower_bound: bounds
+  first_lower_bound: bounds in the first trial
   ci_low: 95 % interval
   evidence: seen by
   required: required
@@ -111,6 +112,11 @@ parameter:
   latest_s: Latest
   dut_dbm: DUT level
   reported_before: Earlier reports
+  lull_from_s: Silent from
+  lull_to_s: Silent until
+  radar_delay_s: Radar delay
+  energy_ms: Sending time by energy
+  watch_s: Watched for
   void_cause: Void through
 
 value:

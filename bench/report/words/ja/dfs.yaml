@@ -42,7 +42,7 @@ the analyser was between sweeps for {#} % of the non-occupancy period: 送信停
 # Traffic
 the load fell to {#} % before the first pulse, and {value} is needed: 最初のパルスの前に通信負荷が{0} %に下がった（規定は{1}）
 "the load on {} reached only {#} %, and {value} is needed: check the traffic, or fix a lower modulation rate": "{0}の通信負荷は{1} %にとどまる（規定は{2}）。通信を確認するか、低い伝送速度に固定すること"
-"no beacons from the DUT at {#} MHz: check that it operates on {}, and give the centre of its primary 20 MHz as primary_mhz": "{0} MHzでDUTのビーコンが観測されない。{1}で動作していることを確認し、プライマリチャネルの中心周波数をprimary_mhzに指定すること"
+"no beacons from the DUT at {value} MHz: check that it operates on {}, and give the centre of its primary 20 MHz as primary_mhz": "{0} MHzでDUTのビーコンが観測されない。{1}で動作していることを確認し、プライマリチャネルの中心周波数をprimary_mhzに指定すること"
 "the traffic did not come back: {text}": 通信が復帰しなかった：{0}
 
 # The radar source

@@ -70,7 +70,8 @@ Needed: 規定値
 Detection in {}: 検出確率（{0}）
 Channel move in {}: チャネル移動（{0}）
 Channel move in {}, close up: チャネル移動（{0}）の拡大
-"{text}, second trial": "{0}（2回目）"
+Channel move in {}, second trial: チャネル移動（{0}、2回目）
+Channel move in {}, close up, second trial: チャネル移動（{0}、2回目）の拡大
 Move time: 移動時間の上限
 The sum starts: 積算の開始
 Non-occupancy in {}: 検出後の送信停止（{0}）

@@ -71,6 +71,7 @@ detail:
   band: 周波数帯
   radar_mhz: レーダー周波数
   lower_bound: 範囲
+  first_lower_bound: 1回目の範囲
   ci_low: 95 %信頼区間
   evidence: 判定手段
   required: 規定値
@@ -111,6 +112,11 @@ parameter:
   latest_s: 最も遅い推定
   dut_dbm: DUTのレベル
   reported_before: 入力前の検出報告
+  lull_from_s: 無送信の開始
+  lull_to_s: 無送信の終了
+  radar_delay_s: レーダー信号の遅れ
+  energy_ms: エネルギーから求めた送信時間
+  watch_s: 観測時間
   void_cause: 無効の原因
 
 value:
@@ -134,6 +140,7 @@ value:
   V: 垂直偏波
   H: 水平偏波
   "{#} % in every {#} ms": "{1} msごとに{0} %"
+  "{#} or {value}": "{0}又は{1}"
   "{} to {}": "{0}～{1}"
   "{} at {#} dBm": "{0}、{1} dBm"
   "{} at {#} MHz": "{0}、{1} MHz"
