@@ -110,12 +110,16 @@ def find_signal(taps: list[Tap], segment: Channel) -> Tap:
         tap.connect()
         if seen := watch(tap, segment):
             tap.heard = seen[0].trace
-            heard.append((seen[0].total_dbm, seen[1], tap))
+            heard.append((*seen, tap))
     if not heard:
         raise silence(taps[0], segment)
-    total_dbm, timing, strongest = max(heard, key=lambda each: each[0])
+    activity, timing, strongest = max(heard, key=lambda each: each[0].total_dbm)
     fills_channel = not strongest.carrier and strongest.rig.wiring.device.modulation == "ofdm"
-    misrated = fills_channel and abs(total_dbm - strongest.expected_dbm) > _MISRATED_DB
+    # Of any other signal only a part is seen, which can show it too strong but never too weak.
+    total_dbm = (
+        activity.total_dbm if fills_channel else max(activity.level_dbm, strongest.expected_dbm)
+    )
+    misrated = abs(total_dbm - strongest.expected_dbm) > _MISRATED_DB
     for tap in taps:
         if misrated and tap.rig.analyser.abilities.calibrated:
             tap.expected_dbm = total_dbm + _MISRATED_DB / 2

@@ -2,18 +2,19 @@
 
 import math
 
+import pytest
 from pytest import approx
 
 from instruments.sim import front_end
 from tests.support import value, values
 
 
-def test_an_overload_is_ranged_away_before_the_power_is_read(measure):
-    """DSSS is ranged by its rating, so only the analyser's flag shows that the rating is wrong."""
+@pytest.mark.parametrize("density_dbm_mhz", [22, 24])
+def test_a_dut_far_over_its_rating_is_read_without_compression(measure, density_dbm_mhz):
+    """A steady envelope is compressed by a tenth of a decibel or two before the flag is raised."""
     dut = {"modulation": "dsss", "symbol_rate_mhz": 1, "rated_mw_per_mhz": 0.01}
-    step = measure("power", centre=2437, dut=dut, truths={"density_dbm_mhz": 22})
-    # A steady envelope is compressed by a tenth of a decibel or two before the flag is raised.
-    assert 10 * math.log10(value(step, "density")) == approx(22, abs=0.3)
+    step = measure("power", centre=2437, dut=dut, truths={"density_dbm_mhz": density_dbm_mhz})
+    assert 10 * math.log10(value(step, "density")) == approx(density_dbm_mhz, abs=0.1)
     assert step["verdict"] == "FAIL"
 
 
