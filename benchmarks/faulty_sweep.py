@@ -41,9 +41,10 @@ def main(steps: int) -> None:
         found = [step["verdict"] for step in results["steps"]]
         wrong = sum(each not in (due, "ERROR") for due, each in zip(clean, found, strict=True))
         faults = sum(event["kind"] == "fault" for event in results["events"])
+        seconds = time.perf_counter() - started_s
         print(
-            f"fault_rate {fault_rate}: {results['state']} in {time.perf_counter() - started_s:.0f} s "
-            f"after {faults:,} faults, with {found.count('ERROR')} ERROR and {wrong} wrong verdicts",
+            f"fault_rate {fault_rate}: {results['state']} in {seconds:.0f} s after {faults:,} "
+            f"faults, with {found.count('ERROR')} ERROR and {wrong} wrong verdicts",
             flush=True,
         )
 
