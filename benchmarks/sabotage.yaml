@@ -208,6 +208,11 @@
   by: '"false-alarm" if stray else'
   tests:
     - tests/procedures/dfs/test_detection.py::test_random_reports_in_the_log_give_no_pass
+- name: silence-by-chance-passes
+  file: procedures/dfs/chance.py
+  text: return all(each.parameters.get("reported") for each in trials)
+  by: return True
+  tests: [tests/procedures/dfs/test_chance.py]
 - name: void-trials-counted
   file: procedures/dfs/trials.py
   text: ' for each in self.recorded if each.outcome != "void"}'

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from procedures.dfs.bounds import Bounds
-from procedures.dfs.options import OneSignalOptions
+from procedures.dfs.chance import doubt_of_chance, log_vouches
+from procedures.dfs.options import SilenceOptions
 from procedures.dfs.part import Part
 from procedures.dfs.planning import dfs_method
 from procedures.dfs.stand import Stand, stands
@@ -21,7 +22,7 @@ _STEADY_S = 0.5
 _PLACES = {"start": "at the start of", "end": "at the end of", "middle": "during"}
 
 
-def measure(case: Case[OneSignalOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
+def measure(case: Case[SilenceOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
     for stand in stands(case, rig, journal):
         yield from stand.set_up(_signals(stand.part))
         yield from _measure_part(stand)
@@ -35,15 +36,19 @@ def _measure_part(stand: Stand) -> Iterator[Finding]:
     yield from stand.trials.findings(first)
     if timed.verdict is Verdict.FAIL:
         return
+    trials = []
     for number, (signal, moment) in enumerate(probes, 2):
         trial = start_ups.with_radar(number, next(stand.groups(signal, moment)), moment)
+        trials.append(trial)
         yield _judge_radar(stand, signal, trial, moment)
         yield from stand.trials.findings(trial)
     # A DUT that has stopped starting at all would have passed every trial above.
-    last = start_ups.undisturbed(len(probes) + 2)
-    if last.outcome != "blank":
+    unexplained = all(each.outcome == "hit" for each in trials) and not log_vouches(trials)
+    last = start_ups.undisturbed(len(probes) + 2, stand.part.case.options.blank_s * unexplained)
+    if "start_s" not in last.parameters:
         yield Doubt("the DUT did not start again without radar, so its silence proves nothing")
         return
+    yield from doubt_of_chance([*trials, last])
     again = _judge_time(stand, last)
     if timed.verdict is Verdict.PASS and again.verdict is not Verdict.PASS:
         yield again
@@ -94,7 +99,7 @@ def _judge_radar(stand: Stand, signal: Signal, trial: Trial, moment: Moment) -> 
     return replace(found, reason=f"{signal.id} {_PLACES[moment]} the check: {trial.reason}")
 
 
-def _exemption(case: Case[OneSignalOptions]) -> str | None:
+def _exemption(case: Case[SilenceOptions]) -> str | None:
     return "a client leaves the check to its master" if case.device.role == "client" else None
 
 
@@ -106,7 +111,7 @@ def _part_s(part: Part) -> float:
 
 METHOD = dfs_method(
     "dfs-cac",
-    OneSignalOptions,
+    SilenceOptions,
     measure,
     _part_s,
     signals=_signals,

@@ -1,5 +1,6 @@
 """The analyser in zero span on the channel, and what in its traces is a transmission."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -20,6 +21,7 @@ Flags = NDArray[np.bool_]
 
 LOOK_S = 1.1  # longer than any usual beacon interval
 SWEEP_BEGINS_S = 0.1  # the time left to an armed analyser before anything is sent
+_LOOK_POINTS = 101
 _LOAD_BIN_S = 100e-6
 _BURST_LOOK_S = 0.1
 SHORTEST_GAP_S = 16e-6  # between two frames at 5 GHz: the SIFS
@@ -131,8 +133,14 @@ class Monitor:
         return trace.levels_dbm > threshold_dbm
 
     def look(self, duration_s: float, at_mhz: float | None = None) -> Trace:
-        settings = self._settings(duration_s, 101, "peak")
+        settings = self._settings(duration_s, _LOOK_POINTS, "peak")
         return self.tap.trace(replace(settings, centre_hz=at_mhz * 1e6) if at_mhz else settings)
+
+    def dut_stays(self, duration_s: float) -> bool:
+        """Whether it is on the air in every second, for at least that long."""
+        sweep_s = (_LOOK_POINTS - 1) * LOOK_S
+        looks = (self.look(sweep_s) for _ in range(math.ceil(duration_s / sweep_s)))
+        return all(self.own(each)[1:-1].all() for each in looks)  # end points may be half as long
 
     def air_time(self, duration_s: float) -> AirTime:
         """The DUT's own share of the air: the companion's weaker frames do not count."""

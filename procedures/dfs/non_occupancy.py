@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 
 from procedures.dfs.bounds import Bounds
+from procedures.dfs.chance import doubt_of_chance, log_vouches, logged_reports
 from procedures.dfs.departure import last_findings, until_it_leaves
 from procedures.dfs.draws import Group
 from procedures.dfs.monitor import Watch
-from procedures.dfs.options import OneSignalOptions
+from procedures.dfs.options import SilenceOptions
 from procedures.dfs.part import Part
 from procedures.dfs.planning import dfs_method
 from procedures.dfs.player import Sent
@@ -15,8 +16,8 @@ from procedures.dfs.sighting import Sighting
 from procedures.dfs.stand import Stand, stands
 from procedures.dfs.time_line import time_line
 from procedures.dfs.trials import Seen
-from procedures.method import Case, Journal
-from procedures.results import Doubt, Finding, Limit, Marker, judged
+from procedures.method import Case, Journal, Trial
+from procedures.results import Doubt, Finding, Limit, Marker, Verdict, conclude, judged
 from procedures.rig import Rig
 from procedures.uncertainty import rectangular
 
@@ -25,20 +26,38 @@ _BEYOND_S = 30.0  # so that a return just after the limit is timed
 _MOST_UNWATCHED_PCT = 2.0
 
 
-def measure(case: Case[OneSignalOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
+def measure(case: Case[SilenceOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
     for stand in stands(case, rig, journal):
         yield from stand.set_up([stand.part.one_signal])
-        yield from last_findings(stand, until_it_leaves(stand, partial(_attempt, stand)))
+        trials = until_it_leaves(stand, partial(_attempt, stand))
+        findings = list(last_findings(stand, trials))
+        yield from findings
+        # A client's silence is up to its master, whose reports hide no fault of the client's.
+        if case.device.role == "master" and conclude(findings).verdict is Verdict.PASS:
+            yield from _rule_out_chance(stand, trials[-1], case.options.blank_s)
+
+
+def _rule_out_chance(stand: Stand, hit: Trial, blank_s: float) -> Iterator[Finding]:
+    """A DUT that comes back early is kept off by one false detection in its new channel check."""
+    trials = [hit]
+    if blank_s and not log_vouches(trials):
+        group = next(stand.groups(stand.part.one_signal))
+        trials.append(Sighting(stand).long_blank(group, blank_s))
+    yield from doubt_of_chance(trials)
 
 
 def _attempt(stand: Stand, sighting: Sighting, group: Group, doubt: str | None) -> Seen:
     part, rule = stand.part, stand.part.standard.non_occupancy
     limit = Limit("s", low=rule.s, clause=rule.clause)
+    logged_reports(stand.rig)
     sighting.make_ready(group, stand.level(group.signal, group.centre_mhz))
     sent = sighting.fire(group)
     if not sighting.has_left(sent):
         return Seen("miss", findings=[judged("quiet", 0.0, limit, **part.details)])
+    reported = logged_reports(stand.rig)
     watches = _watch(stand, sent.end.high + rule.s + _BEYOND_S)
+    # A log that had nothing yet may only be slow, so what it has now is no false alarm.
+    logged = {"reported": reported, "reported_after": logged_reports(stand.rig)} if reported else {}
     quiet = _quiet_s(stand, watches, sent).judge(
         "quiet",
         limit,
@@ -55,7 +74,7 @@ def _attempt(stand: Stand, sighting: Sighting, group: Group, doubt: str | None) 
         sent.end.middle,
         [Marker("Radar", 0.0), Marker("Non-occupancy", rule.s)],
     )
-    return Seen("hit", findings=[quiet, *_unwatched(stand, watches), figure])
+    return Seen("hit", None, logged, [quiet, *_unwatched(stand, watches), figure])
 
 
 def _watch(stand: Stand, until_s: float) -> list[Watch]:
@@ -92,4 +111,4 @@ def _part_s(part: Part) -> float:
     return part.restart_s + part.standard.non_occupancy.s + _BEYOND_S
 
 
-METHOD = dfs_method("dfs-non-occupancy", OneSignalOptions, measure, _part_s)
+METHOD = dfs_method("dfs-non-occupancy", SilenceOptions, measure, _part_s)

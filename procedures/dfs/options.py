@@ -55,6 +55,12 @@ class OneSignalOptions(DfsOptions):
     signal: str | None = Field(None, description="In place of the standard's reference signal")
 
 
+class SilenceOptions(OneSignalOptions):
+    blank_s: float = Field(
+        900.0, ge=0, le=86400, description="Without a radar log: how long the DUT must stay on"
+    )
+
+
 class EvidenceOptions(DfsOptions):
     evidence: Literal["analyser", "log"] = Field(
         "analyser", description="`log` counts the DUT's own reports, in detect-only mode"

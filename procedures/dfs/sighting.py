@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from procedures.dfs.chance import doubt_of_chance, false_alarms
 from procedures.dfs.draws import Group
 from procedures.dfs.level import Level
 from procedures.dfs.monitor import LOOK_S
@@ -75,14 +76,15 @@ class Sighting:
         return stand.trials.run(planned, lambda: self.prepare(group, level_dbm, blank), attempt)
 
     def long_blank(self, group: Group, watch_s: float) -> Trial:
-        """Heed the log under load for that long."""
+        """Heed the log, or else watch the DUT, under load for that long."""
         stand = self._stand
 
         def attempt() -> Seen:
             self.make_ready(group, stand.level(group.signal, group.centre_mhz), blank=True)
             stray = self._stray_reports()
-            reported = self._is_reported(watch_s)
-            return Seen("false-alarm" if reported or stray else "blank", None, {"watch_s": watch_s})
+            by_log = self.evidence == "log"
+            reacted = self._is_reported(watch_s) if by_log else not stand.monitor.dut_stays(watch_s)
+            return Seen("false-alarm" if reacted or stray else "blank", None, {"watch_s": watch_s})
 
         planned = stand.planned(group, 1, "watch", blank=True)
         return stand.trials.run(planned, lambda: self.prepare(group, blank=True), attempt)
@@ -145,10 +147,7 @@ class Sighting:
 
     @property
     def false_alarms(self) -> int:
-        return sum(
-            each.outcome == "false-alarm" or bool(each.parameters.get("reported_before"))
-            for each in self._trials
-        )
+        return false_alarms(self._trials)
 
     @property
     def _trials(self) -> list[Trial]:
@@ -160,11 +159,7 @@ class Sighting:
         if drift := self._stand.drift(signal, "at the end"):
             yield Doubt(drift)
         part, trials = self._stand.part, self._trials
-        if alarms := self.false_alarms:
-            yield Doubt(
-                f"the DUT reacted as to radar {alarms} time(s) when none was sent, "
-                "so its detections may be chance"
-            )
+        yield from doubt_of_chance(trials)
         lost = sum(map(is_link_void, trials))
         if lost > max(_FEW_LINK_VOIDS, _FEW_LINK_VOIDS_SHARE * len(trials)):
             yield Doubt(f"the traffic was lost {lost} times when no radar was sent")

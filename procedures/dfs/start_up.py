@@ -6,6 +6,7 @@ from typing import Literal
 
 from instruments.errors import SendSpoiled
 from procedures.dfs.bounds import Bounds
+from procedures.dfs.chance import logged_reports
 from procedures.dfs.draws import Group
 from procedures.dfs.monitor import CREST_DB, LOOK_S, Watch
 from procedures.dfs.player import Sent
@@ -25,6 +26,8 @@ _FIRST_WINDOW_S = 0.5
 _LAST_WINDOW_S = 6.0
 _NEXT_SWEEP_S = 5.0
 _TIME_TO_ARM_S = 5.0
+_TIME_TO_READ_LOG_S = 2.0
+_REPORTED_WITHIN_S = 3.0
 _POINTS = 10001
 _COARSE_POINTS = 2001
 
@@ -34,11 +37,12 @@ class StartUps:
         self._stand = stand
         self._expected_s: float | None = None  # from the command to the first transmission
 
-    def undisturbed(self, number: int) -> Trial:
+    def undisturbed(self, number: int, stay_s: float = 0.0) -> Trial:
+        """Once it has started, the DUT must stay on the air for `stay_s`."""
         stand = self._stand
         group = next(stand.groups(stand.part.one_signal))
         planned = stand.planned(group, number, blank=True)
-        trial = stand.trials.run(planned, self._stop, self._time_start)
+        trial = stand.trials.run(planned, self._stop, partial(self._time_start, stay_s))
         if self._expected_s is None:
             self._expected_s = float(trial.parameters["start_s"] or 0)
             stand.monitor.dut_dbm = float(trial.parameters["dut_dbm"] or 0)
@@ -60,7 +64,7 @@ class StartUps:
         rig.dut.operate(self._stand.part.case.channel)
         return Bounds(before_s, rig.clock.now_s())
 
-    def _time_start(self) -> Seen:
+    def _time_start(self, stay_s: float) -> Seen:
         part, monitor, began = self._stand.part, self._stand.monitor, self._operate()
         watches = [monitor.watch(part.check_s + _NEXT_SWEEP_S, _POINTS)]
         while not self._shows_dut(watches[-1]):
@@ -86,7 +90,9 @@ class StartUps:
         }
         markers = [Marker("Start", 0.0), Marker("Shortest check", part.check_s)]
         figure = time_line(f"Start in {part.label}", monitor, watches, began.high, markers)
-        return Seen("blank", None, found, [figure])
+        if stay_s:
+            found["watch_s"] = stay_s
+        return Seen("blank" if monitor.dut_stays(stay_s) else "false-alarm", None, found, [figure])
 
     def _earliest_s(self, watches: list[Watch], began: Bounds) -> float:
         """A weak signal may be the DUT's, and one that is there at once may have come before."""
@@ -116,15 +122,23 @@ class StartUps:
         stand.load(group, level)
         due_s, length_s = self._due_s(group, moment), group.pulses[-1].end_us / 1e6
         until_s = max(due_s + length_s + WATCH_AFTER_S, (self._expected_s or 0) + _PAST_START_S)
+        logged_reports(stand.rig)
         zero_s = self._operate().high
         # An early group must not wait for the analyser, and there is nothing to see before it.
         if due_s > _TIME_TO_ARM_S:
             monitor.arm(round(until_s) + 1, _COARSE_POINTS)
         lead_s = stand.rig.radar.abilities.lead_s
+        logged = {}
+        # Nor must it wait for the log of a DUT that is booting.
+        if moment != "start":
+            clock.sleep(max(0.0, zero_s + due_s - lead_s - _TIME_TO_READ_LOG_S - clock.now_s()))
+            logged["reported_before"] = logged_reports(stand.rig)
         clock.sleep(max(0.0, zero_s + due_s - lead_s - clock.now_s()))
         sent = stand.source.player.fire()
         if due_s <= _TIME_TO_ARM_S:
             monitor.arm(round(until_s - due_s) + 1, _COARSE_POINTS)
+        clock.sleep(_REPORTED_WITHIN_S)
+        logged["reported"] = logged_reports(stand.rig)
         watch, sent_at_s = monitor.collect(), sent.called_s + lead_s - zero_s
         if moment == "start" and sent_at_s > due_s + _FIRST_WINDOW_S / 2:
             raise SendSpoiled(f"the group left {sent_at_s - due_s:.2f} s late")
@@ -138,6 +152,7 @@ class StartUps:
             [Shade("Watched after radar", round(sent_at_s, 3), round(until_s, 3))],
         )
         parameters = {"level_dbm": level.level_dbm, "sent_at_s": round(sent_at_s, 3)}
+        parameters |= {key: count for key, count in logged.items() if count}
         shown = moment != "middle" or seen.reason
         return replace(seen, parameters=parameters, findings=[figure] if shown else [])
 

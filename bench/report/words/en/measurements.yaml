@@ -111,7 +111,9 @@ parameter:
   earliest_s: Earliest
   latest_s: Latest
   dut_dbm: DUT level
+  reported: Reports
   reported_before: Earlier reports
+  reported_after: Later reports
   lull_from_s: Silent from
   lull_to_s: Silent until
   radar_delay_s: Radar delay

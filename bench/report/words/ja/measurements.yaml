@@ -111,7 +111,9 @@ parameter:
   earliest_s: 最も早い推定
   latest_s: 最も遅い推定
   dut_dbm: DUTのレベル
+  reported: 検出報告
   reported_before: 入力前の検出報告
+  reported_after: その後の検出報告
   lull_from_s: 無送信の開始
   lull_to_s: 無送信の終了
   radar_delay_s: レーダー信号の遅れ
