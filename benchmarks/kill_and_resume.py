@@ -1,4 +1,4 @@
-"""A sweep killed with SIGKILL at 100 random moments, beside the same sweep left alone."""
+"""A sweep killed with SIGKILL at 100 random moments or more, beside the same sweep left alone."""
 
 import random
 import subprocess
@@ -47,19 +47,23 @@ def killed_at_random(plan: Path, out: Path, most: int, within_s: float, dice: ra
 
 
 def main() -> None:
+    kills, differing, dice = 0, list[dict[str, Any]](), random.Random(1)
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (plan := folder / "plan.yaml").write_text(PLAN)
+        (plan := Path(name, "plan.yaml")).write_text(PLAN)
         started_s = time.perf_counter()
-        alone = wlanbench.run_plan(plan, folder / "alone", html=False)
-        within_s = 1.7 * (time.perf_counter() - started_s) / KILLS
-        kills = killed_at_random(plan, folder / "killed", KILLS, within_s, random.Random(1))
-        resumed = wlanbench.read_results(folder / "killed")
-    pairs = list(zip(essence(alone), essence(resumed), strict=True))
-    differing = [one for one, other in pairs if one != other]
-    trials = sum(len(step["trials"]) for step in alone["steps"])
-    print(f"{kills} kills over {len(pairs)} steps and {trials} trials; the run {resumed['state']}")
-    print(f"steps that differ from the run left alone: {len(differing)} (target 0)")
+        alone = essence(wlanbench.run_plan(plan, Path(name, "alone"), html=False))
+        within_s = 3 * (time.perf_counter() - started_s) / KILLS
+        print(f"{len(alone)} steps and {sum(len(step['trials']) for step in alone)} trials")
+        # Each sweep is killed all the way to its end, so that no part of it is spared.
+        while kills < KILLS:
+            out = Path(name, f"killed-{kills}")
+            struck = killed_at_random(plan, out, 10 * KILLS, within_s, dice)
+            resumed = wlanbench.read_results(out)
+            pairs = zip(alone, essence(resumed), strict=True)
+            differing += [one for one, other in pairs if one != other]
+            kills += struck
+            print(f"A sweep {resumed['state']} after {struck} kills", flush=True)
+    print(f"{kills} kills; steps that differ from the run left alone: {len(differing)} (target 0)")
     for step in differing[:10]:
         print(f"  step {step['number']}: {step['test']}")
 
