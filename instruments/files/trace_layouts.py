@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from instruments.files.saved_trace import SavedTrace, Stated
 from instruments.files.sheet import Row, Sheet
@@ -172,17 +173,19 @@ def reader_for(sheet: Sheet) -> Reader | None:
     top = [row for row in sheet.rows[:200] if not row.is_numeric]
     keys = set(map(_key, top))
     lines = {key_of(row.text) for row in top}
+    # "Values" and "Trace Data" open a maker's points. Above column names they are only a title.
+    openers = {_key(row) for row, below in pairwise(sheet.rows[:200]) if below.is_numeric}
     if any(folded(row.cells[0]) == "<anritsu>" for row in top) or "begintraceasetup" in lines:
         return anritsu
     if "systemparameter" in keys or any(key.startswith("tracedataunit") for key in keys):
         return keysight_n9340
-    if "tracedata" in keys or any(key.endswith("machinemodule") for key in keys):
+    if "tracedata" in openers or any(key.endswith("machinemodule") for key in keys):
         return siglent
     if {"sweptsa", "alltrace"} & keys or {"data", "numberofpoints"} <= keys:
         return keysight_x
     if "numpoints" in keys or {"resolutionbandwidth", "videobandwidth", "model"} <= keys:
         return keysight_e44
-    if {"values", "xunit"} & keys or {"type", "version"} <= keys:
+    if "values" in openers or "xunit" in keys or {"type", "version"} <= keys:
         return rohde_schwarz
     with_units = any(map(is_unit, sheet.rows[-1].cells)) or "trace1" in lines
     if with_units and any(re.match("(freq|time)amp(?!l)", line) for line in lines):

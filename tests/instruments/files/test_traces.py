@@ -129,6 +129,12 @@ def test_levels_become_dbm(heading, level, dbm):
     assert trace.x.tolist() == [2400e6, 2401e6]
 
 
+@pytest.mark.parametrize("title", ["Values,", "Trace Data", "Data", "Type,Version"])
+def test_a_title_that_is_a_makers_keyword_stays_a_title(title):
+    (trace,) = read(f"{title}\nfrequency_mhz,level_dbm\n2400,-50.5\n2401,-60\n")
+    assert (trace.x.tolist(), trace.levels.tolist()) == ([2400e6, 2401e6], [-50.5, -60])
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
