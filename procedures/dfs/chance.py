@@ -14,12 +14,12 @@ from procedures.rig import Rig
 _UNPROMPTED = ("reported_before", "reported_after")
 
 
-def logged_reports(rig: Rig) -> int:
-    """Since the last call. A log that is missing or broken vouches for nothing."""
+def logged_reports(rig: Rig) -> int | None:
+    """Since the last call. None where the log is missing or broken, which is not quiet."""
     if "radar-log" in rig.dut.abilities:
         with suppress(DutError):
             return rig.dut.radar_reports()
-    return 0
+    return None
 
 
 def log_vouches(trials: Iterable[Trial]) -> bool:

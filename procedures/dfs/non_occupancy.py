@@ -32,18 +32,20 @@ def measure(case: Case[SilenceOptions], rig: Rig, journal: Journal) -> Iterator[
         trials = until_it_leaves(stand, partial(_attempt, stand))
         findings = list(last_findings(stand, trials))
         yield from findings
-        # A client's silence is up to its master, whose reports hide no fault of the client's.
-        if case.device.role == "master" and conclude(findings).verdict is Verdict.PASS:
-            yield from _rule_out_chance(stand, trials[-1], case.options.blank_s)
+        if conclude(findings).verdict is Verdict.PASS:
+            yield from _start_again(stand, trials[-1])
 
 
-def _rule_out_chance(stand: Stand, hit: Trial, blank_s: float) -> Iterator[Finding]:
-    """A DUT that comes back early is kept off by one false detection in its new channel check."""
-    trials = [hit]
-    if blank_s and not log_vouches(trials):
-        group = next(stand.groups(stand.part.one_signal))
-        trials.append(Sighting(stand).long_blank(group, blank_s))
-    yield from doubt_of_chance(trials)
+def _start_again(stand: Stand, hit: Trial) -> Iterator[Finding]:
+    """The silence counts only if the bench still sees the DUT, and it was not kept off by chance.
+
+    A client's silence is up to its master, whose false reports hide no fault of the client's.
+    """
+    case = stand.part.case
+    explained = case.device.role == "client" or log_vouches([hit])
+    group = next(stand.groups(stand.part.one_signal))
+    blank = Sighting(stand).long_blank(group, 0.0 if explained else case.options.blank_s)
+    yield from doubt_of_chance([hit, blank])
 
 
 def _attempt(stand: Stand, sighting: Sighting, group: Group, doubt: str | None) -> Seen:
@@ -57,7 +59,8 @@ def _attempt(stand: Stand, sighting: Sighting, group: Group, doubt: str | None) 
     reported = logged_reports(stand.rig)
     watches = _watch(stand, sent.end.high + rule.s + _BEYOND_S)
     # A log that had nothing yet may only be slow, so what it has now is no false alarm.
-    logged = {"reported": reported, "reported_after": logged_reports(stand.rig)} if reported else {}
+    later = logged_reports(stand.rig) if reported else None
+    logged = {} if later is None else {"reported": reported, "reported_after": later}
     quiet = _quiet_s(stand, watches, sent).judge(
         "quiet",
         limit,
@@ -108,7 +111,7 @@ def _unwatched(stand: Stand, watches: list[Watch]) -> Iterator[Finding]:
 
 
 def _part_s(part: Part) -> float:
-    return part.restart_s + part.standard.non_occupancy.s + _BEYOND_S
+    return 2 * part.restart_s + part.standard.non_occupancy.s + _BEYOND_S
 
 
 METHOD = dfs_method("dfs-non-occupancy", SilenceOptions, measure, _part_s)

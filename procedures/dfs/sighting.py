@@ -84,7 +84,8 @@ class Sighting:
             stray = self._stray_reports()
             by_log = self.evidence == "log"
             reacted = self._is_reported(watch_s) if by_log else not stand.monitor.dut_stays(watch_s)
-            return Seen("false-alarm" if reacted or stray else "blank", None, {"watch_s": watch_s})
+            parameters = {"watch_s": watch_s} if watch_s else {}
+            return Seen("false-alarm" if reacted or stray else "blank", None, parameters)
 
         planned = stand.planned(group, 1, "watch", blank=True)
         return stand.trials.run(planned, lambda: self.prepare(group, blank=True), attempt)
