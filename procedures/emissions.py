@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from procedures.analysis.spectrum import Spectrum
 from procedures.analysis.units import to_db
+from procedures.analysis.width import Band
 from procedures.bandwidth import limit_hz
 from procedures.device import Device
 from procedures.method import Case, Journal, Method, Needs
@@ -17,7 +18,7 @@ from procedures.rules.limits import Limits
 from procedures.spurious.examine import examine
 from procedures.spurious.extent import RangeOptions, coverage, method_range
 from procedures.spurious.mask import Mask
-from procedures.spurious.saved import judge_spectra
+from procedures.spurious.saved import holds_peaks, judge_spectra
 from procedures.spurious.scope import Scope, eased
 
 _SEARCHED_HZ = 15e6  # in one period, at a high duty
@@ -51,11 +52,12 @@ def judge(
     accuracy: Accuracy,
     doubt: str | None = None,
     duty: float = 1.0,
+    wanted: Band | None = None,
 ) -> Iterator[Finding]:
-    """Mean spectra that are already taken, one for each port."""
-    in_burst = [each.raised(-to_db(duty)) for each in spectra]
+    """Spectra that are already taken, one for each port. Only means need the duty."""
+    in_burst = [each if holds_peaks(each) else each.raised(-to_db(duty)) for each in spectra]
     mask = Mask.of_transmitter(device, limits)
-    return judge_spectra(in_burst, device, mask, method_range(limits), accuracy, doubt)
+    return judge_spectra(in_burst, device, mask, wanted or method_range(limits), accuracy, doubt)
 
 
 def _needs(case: Case[RangeOptions]) -> Needs:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from instruments.channel import Channel
 from procedures.analysis.spectrum import Spectrum
+from procedures.analysis.width import Band
 from procedures.bandwidth import limit_hz
 from procedures.device import Device
 from procedures.method import Case, Journal, Method, Needs
@@ -70,10 +71,11 @@ def judge(
     limits: Limits,
     accuracy: Accuracy,
     doubt: str | None = None,
+    wanted: Band | None = None,
 ) -> Iterator[Finding]:
     """Spectra that are already taken, one for each port."""
     mask = Mask.of_receiver(limits)
-    return judge_spectra(spectra, device, mask, method_range(limits), accuracy, doubt)
+    return judge_spectra(spectra, device, mask, wanted or method_range(limits), accuracy, doubt)
 
 
 def _needs(case: Case[RangeOptions]) -> Needs:

@@ -47,10 +47,6 @@ class Capture:
     fft_bandwidth_hz: float | None = None  # of an IQ recording
 
     @property
-    def holds_peaks(self) -> bool:
-        return self.trace.stated.detector == "peak" or self.trace.stated.mode == "max-hold"
-
-    @property
     def first_point(self) -> int:
         """A sweep from 0 Hz starts with the analyser's own oscillator, which is left out."""
         trace = self.trace

@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 
 from instruments.channel import Channel
-from procedures import aclr, obw, power, spreading
+from procedures import aclr, emissions, obw, power, receiver, spreading
 from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.spectrum import Spectrum, range_text
-from procedures.analysis.units import to_db
 from procedures.analysis.width import Band
 from procedures.bandwidth import limit_hz
 from procedures.device import Device
@@ -31,8 +30,6 @@ from procedures.saved.assumptions import assumptions
 from procedures.saved.burst_trace import judge_bursts
 from procedures.saved.capture import Capture
 from procedures.spurious.extent import RangeOptions, method_range
-from procedures.spurious.mask import Mask
-from procedures.spurious.saved import judge_spectra
 
 TESTS = ("obw", "spreading", "power", "aclr", "emissions", "receiver", "burst")
 _ALL_ANTENNAS_AT_ONCE = ("aclr", "emissions", "receiver")
@@ -151,21 +148,17 @@ def _require_reach(spectrum: Spectrum, channel: Band) -> None:
 def _against_mask(
     request: Request, spectra: list[Spectrum], doubt: str | None
 ) -> Iterator[Finding]:
-    device, limits = request.device, request.limits
+    device, limits, accuracy = request.device, request.limits, request.accuracy
     wanted, usual = request.extent.band(limits), method_range(limits)
     if wanted.low_hz > usual.low_hz or wanted.high_hz < usual.high_hz:
         asked = f"Only {range_text(*wanted)} was asked for"
         yield Note(f"{asked}; the method covers {range_text(*usual)}.")
     if request.test == "receiver":
-        mask = Mask.of_receiver(limits)
-        yield from judge_spectra(spectra, device, mask, wanted, request.accuracy, doubt)
+        yield from receiver.judge(spectra, device, limits, accuracy, doubt, wanted)
         return
-    in_burst = [
-        spectrum if capture.holds_peaks else spectrum.raised(-to_db(request.duty or 1.0))
-        for spectrum, capture in zip(spectra, request.captures, strict=True)
-    ]
-    mask = Mask.of_transmitter(device, limits)
-    yield from judge_spectra(in_burst, device, mask, wanted, request.accuracy, doubt)
+    yield from emissions.judge(
+        spectra, device, limits, accuracy, doubt, request.duty or 1.0, wanted
+    )
     for spectrum in spectra:
         for segment in limits.channel.segments:
             _require_carrier(spectrum, device, segment)

@@ -66,7 +66,7 @@ def judge_spectra(
     yield mask_figure("Emissions", curves, mask, shown, measurements, sweeps)
 
 
-def _is_peak(spectrum: Spectrum) -> bool:
+def holds_peaks(spectrum: Spectrum) -> bool:
     settings = spectrum.settings
     return settings is not None and (settings.detector == "peak" or settings.mode == "max-hold")
 
@@ -91,7 +91,7 @@ def _unfit(spectrum: Spectrum, mask: Mask, covered: Band) -> Iterator[Doubt]:
 
 def _between_points(spectrum: Spectrum, mask: Mask, found: list[Reading]) -> Iterator[Doubt]:
     """A line that falls between two points reads up to 3 dB low in each, but their sum shows it."""
-    if _is_peak(spectrum):
+    if holds_peaks(spectrum):
         return
     frequencies_hz, powers_mw = spectrum.frequencies_hz, np.nan_to_num(spectrum.powers_mw)
     image_hz = 3 * max(spectrum.rbw_hz, spectrum.bin_hz)
@@ -137,7 +137,7 @@ def _readings(spectrum: Spectrum, mask: Mask) -> Iterator[Reading]:
         else:
             found = list(_direct_readings(spectrum, mask, piece, part))
         for reading in found:
-            if _is_peak(spectrum):
+            if holds_peaks(spectrum):
                 where = f"{reading.frequency_hz / 1e6:.7g} MHz"
                 cause = f"the trace holds peaks: measure {where} again with the RMS detector"
                 reading = replace(reading, doubt=cause)
