@@ -10,7 +10,7 @@ from procedures.analysis.presence import confirm_channel
 from procedures.analysis.spectrum import Spectrum, band_power_mw, range_text
 from procedures.analysis.units import to_db
 from procedures.analysis.width import Band
-from procedures.bandwidth import limit_hz, segment_details
+from procedures.bandwidth import segment_details
 from procedures.device import Device
 from procedures.figures import spectrum_figure
 from procedures.method import Case, Journal, Method, NoOptions
@@ -52,7 +52,7 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
         groups: dict[int, list[Port]] = {}
         for tap, spectrum in spectra:
             groups.setdefault(tap.group, []).append((spectrum, _floor(tap, spectrum)))
-        doubt = bench_doubt(rig, channel, limit_hz(segment) / 1e6)
+        doubt = bench_doubt(rig, channel, segment)
         yield from _judge(list(groups.values()), segment, channel, rig.accuracy, doubt)
 
 
@@ -90,7 +90,7 @@ def judge(
     doubt: str | None = None,
 ) -> Iterator[Finding]:
     """One segment's spectra that are already taken, one for each port."""
-    own = limits.segments[limits.channel.segments.index(segment)]
+    own = limits.of(segment)
     for spectrum in spectra:
         confirm_channel(spectrum, device, segment)
         if max(spectrum.rbw_hz, spectrum.bin_hz) > 1.01 * _WIDEST_RBW_SHARE * segment.width_hz:

@@ -65,14 +65,10 @@ class Width:
         )
 
 
-def limit_hz(limits: SegmentLimits) -> float:
-    return (limits.obw.high or limits.channel.width_mhz) * 1e6
-
-
 def settings_for(device: Device, limits: SegmentLimits) -> Sweep:
     centre_hz = nominal_band(device, limits.channel).centre_hz
-    span_hz, rbw_hz = _LEAST_SPAN * limit_hz(limits), rbw_at_most(_MOST_RBW * limit_hz(limits))
-    return Sweep(centre_hz, span_hz, rbw_hz, POINTS, vbw_hz=rbw_hz)
+    rbw_hz = rbw_at_most(_MOST_RBW * limits.obw_limit_hz)
+    return Sweep(centre_hz, _LEAST_SPAN * limits.obw_limit_hz, rbw_hz, POINTS, vbw_hz=rbw_hz)
 
 
 def sweep(tap: Tap, settings: Sweep, samples: int = _SAMPLES) -> Spectrum:
@@ -87,13 +83,13 @@ def width_of(spectrum: Spectrum, share: float, device: Device, limits: SegmentLi
     """Of a wider trace, only the widest span that the method allows is used."""
     confirm_channel(spectrum, device, limits.channel)
     centre_hz = nominal_band(device, limits.channel).centre_hz
-    used = spectrum.between(*Band.around(centre_hz, _MOST_SPAN * limit_hz(limits)))
+    used = spectrum.between(*Band.around(centre_hz, _MOST_SPAN * limits.obw_limit_hz))
     return Width.of(used, share)
 
 
 def trace_doubt(spectrum: Spectrum, device: Device, limits: SegmentLimits) -> str | None:
     """Why a trace cannot support the method."""
-    span_hz, widest_hz = _LEAST_SPAN * limit_hz(limits), _MOST_RBW * limit_hz(limits)
+    span_hz, widest_hz = _LEAST_SPAN * limits.obw_limit_hz, _MOST_RBW * limits.obw_limit_hz
     centre_hz = nominal_band(device, limits.channel).centre_hz
     faults = []
     off_centre = not spectrum.covers(*Band.around(centre_hz, 0.75 * span_hz))

@@ -11,7 +11,6 @@ from instruments.files.model import FileModel
 from instruments.trace import Trace
 from procedures.analysis.bursts import GAP_DB, Bursts, Timing, find_bursts, timing_of
 from procedures.analysis.units import to_db
-from procedures.bandwidth import limit_hz
 from procedures.figures import time_figure, time_series
 from procedures.method import Case, Journal, Method, Needs
 from procedures.probe.activity import prove_channel, zero_span
@@ -45,7 +44,7 @@ def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding
     tap.timing = timing_of(traffic.bursts) or Timing()
     prove_channel(tap, segment)
     watched = _watch(tap, segment, traffic.bursts, case.options.bursts, limit)
-    doubt = bench_doubt(rig, case.channel, limit_hz(case.limits.segments[0]) / 1e6)
+    doubt = bench_doubt(rig, case.channel, case.limits.segments[0])
     if device.ports > 1 and not device.radiated and not rig.wiring.has("combined"):
         yield Doubt("only port 1 was watched: add `paths.combined`, a coupler of all ports")
     loss_db = tap.loss_db(segment.centre_hz)

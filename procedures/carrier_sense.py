@@ -12,7 +12,6 @@ from instruments.errors import BadInput
 from instruments.files.model import FileModel
 from instruments.trace import Sweep, Trace
 from procedures.analysis.bursts import find_bursts
-from procedures.bandwidth import limit_hz
 from procedures.method import Case, Journal, Method, Needs
 from procedures.probe.fitness import bench_doubt
 from procedures.probe.link import await_traffic, link_on_any
@@ -137,7 +136,7 @@ def _off_on_off(case: Case[Options], tap: Tap, at_mhz: float) -> Cycle:
 
 def _judge(case: Case[Options], tap: Tap, cycle: Cycle, threshold_dbm: float) -> Iterator[Finding]:
     rig, rule, at_mhz = tap.rig, case.limits.carrier_sense, cycle.at_mhz
-    doubt = bench_doubt(rig, case.channel, limit_hz(case.limits.segments[0]) / 1e6)
+    doubt = bench_doubt(rig, case.channel, case.limits.segments[0])
     if threshold_dbm > cycle.dut_dbm - _UNDER_DUT_DB:
         doubt = (
             f"at {at_mhz:g} MHz the DUT's bursts are too weak to tell from the interferer: check "

@@ -24,7 +24,6 @@ from procedures.analysis.pattern import (
 )
 from procedures.analysis.presence import nominal_band
 from procedures.analysis.units import from_db, to_db
-from procedures.bandwidth import limit_hz
 from procedures.method import Case, Journal, Method, Needs
 from procedures.probe.activity import faltered, floor_dbm, silence
 from procedures.probe.fitness import bench_doubt
@@ -78,8 +77,8 @@ def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding
         rig.turntable.turn_to(float(cut.pattern.angles_deg[cut.pattern.levels_db.argmax()]))
         ports = _strongest_ports(rig, case.channel)
     density_dbm_mhz = to_db(sum(port.peak.density_mw_mhz for port in ports))
-    obw_mhz = limit_hz(case.limits.segments[0]) / 1e6
-    doubt = bench_doubt(rig, case.channel, obw_mhz, over_the_air=not file) or cut.pattern.gap()
+    doubt = bench_doubt(rig, case.channel, case.limits.segments[0], over_the_air=not file)
+    doubt = doubt or cut.pattern.gap()
     gain_gap_db = float(cut.pattern.levels_db.max()) - density_dbm_mhz
     if not file and abs(gain_gap_db) > _MOST_GAIN_GAP_DB:
         doubt = doubt or (

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from procedures.analysis.spectrum import Spectrum
 from procedures.analysis.units import to_db
 from procedures.analysis.width import Band
-from procedures.bandwidth import limit_hz
 from procedures.device import Device
 from procedures.method import Case, Journal, Method, Needs
 from procedures.probe.activity import pausing_doubt
@@ -39,7 +38,7 @@ def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Fi
                 pausing.append(pausing_doubt(tap, channel.segments[0]))
             yield Scope(tap, eased(tap, channel), mask)
 
-    doubt = bench_doubt(rig, channel, limit_hz(limits.segments[0]) / 1e6)
+    doubt = bench_doubt(rig, channel, limits.segments[0])
     yield from left_out
     yield from examine(rig, scopes(), mask, covered, doubt)
     yield from map(Doubt, filter(None, pausing))

@@ -193,7 +193,7 @@ def _judge(
     tolerance, segment = case.limits.frequency_tolerance, limits.channel
     where = bandwidth.segment_details(case.channel, segment)
     worst = max(readings, key=lambda reading: abs(reading.ppm))
-    doubt = bench_doubt(rig, case.channel, bandwidth.limit_hz(limits) / 1e6)
+    doubt = bench_doubt(rig, case.channel, limits)
     needed_ppm = (tolerance.high or math.inf) / 10
     for what, accuracy_ppm in (
         ("the frequency reference", rig.accuracy.reference_ppm),

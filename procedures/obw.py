@@ -33,7 +33,7 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
             spectra[index].append(bandwidth.sweep(tap, bandwidth.settings_for(device, limits)))
             confirm_still_sending(tap)
     for limits, taken in zip(segments, spectra, strict=True):
-        doubt = bench_doubt(rig, channel, bandwidth.limit_hz(limits) / 1e6)
+        doubt = bench_doubt(rig, channel, limits)
         yield from judge(taken, device, limits.channel, case.limits, rig.accuracy, doubt)
 
 
@@ -46,7 +46,7 @@ def judge(
     doubt: str | None = None,
 ) -> Iterator[Finding]:
     """One segment's spectra, one for each port. The widest counts."""
-    own = limits.segments[limits.channel.segments.index(segment)]
+    own = limits.of(segment)
     where = bandwidth.segment_details(limits.channel, segment)
     widths = [bandwidth.width_of(each, SHARE, device, own) for each in spectra]
     widest = max(widths, key=lambda width: width.mhz)

@@ -11,7 +11,7 @@ from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.spectrum import Spectrum, add_ports, range_text
 from procedures.analysis.units import from_db, to_db
 from procedures.analysis.width import Band
-from procedures.bandwidth import limit_hz, segment_details
+from procedures.bandwidth import segment_details
 from procedures.device import Device
 from procedures.figures import spectrum_figure
 from procedures.method import Case, Journal, Method, Needs, NoOptions
@@ -46,7 +46,7 @@ def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Findi
         yield Note("No power meter was used: the total is the analyser's trace, integrated.")
     by_meter = meter and meter_method
     by_segment = read_ports(rig, case.channel, meter=meter, meter_judged=by_meter)
-    doubt = bench_doubt(rig, case.channel, limit_hz(limits.segments[0]) / 1e6)
+    doubt = bench_doubt(rig, case.channel, limits.segments[0])
     if meter:
         gaps = list(_meter_gaps(by_segment))
         yield from gaps
@@ -145,7 +145,7 @@ def _judge(
     by_meter: bool,
 ) -> Iterator[Finding]:
     """Under selection diversity there are several groups, and the worst counts in each value."""
-    own = limits.segments[limits.channel.segments.index(segment)]
+    own = limits.of(segment)
     where = segment_details(limits.channel, segment)
     ports = [port for group in groups for port in group]
     sums = [_added(group, device, by_meter) for group in groups]

@@ -6,7 +6,6 @@ from dataclasses import replace
 from instruments.channel import Channel
 from procedures.analysis.spectrum import Spectrum
 from procedures.analysis.width import Band
-from procedures.bandwidth import limit_hz
 from procedures.device import Device
 from procedures.method import Case, Journal, Method, Needs
 from procedures.probe.activity import look
@@ -49,7 +48,7 @@ def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Fi
             tap.group = 0 if mask.adds_ports(case.device) else tap.group
             yield Scope(tap, tap, mask)
 
-    doubt = bench_doubt(rig, channel, limit_hz(limits.segments[0]) / 1e6)
+    doubt = bench_doubt(rig, channel, limits.segments[0])
     yield from left_out
     yield from examine(rig, scopes(), mask, covered, doubt)
 

@@ -35,7 +35,7 @@ _SAMPLES = 400  # a spread spectrum's edges are shallow, and noise moves them fa
 
 def measure(case: Case[NoOptions], rig: Rig, journal: Journal) -> Iterator[Finding]:
     (own,), rules = case.limits.segments, case.limits.spreading
-    doubt = bench_doubt(rig, case.channel, bandwidth.limit_hz(own) / 1e6)
+    doubt = bench_doubt(rig, case.channel, own)
     widths: list[bandwidth.Width] = []
     dwell: list[Finding] = []
     for tap in sending_taps(rig, case.channel, both_polarisations=False, prove=False):
@@ -69,7 +69,7 @@ def judge(
     doubt: str | None = None,
 ) -> Iterator[Finding]:
     """One spectrum for each port. They cannot show a hopper's dwell time."""
-    own = limits.segments[limits.channel.segments.index(segment)]
+    own = limits.of(segment)
     widths = [bandwidth.width_of(each, SHARE, device, own) for each in spectra]
     for spectrum in spectra:
         doubt = doubt or bandwidth.trace_doubt(spectrum, device, own)

@@ -7,7 +7,7 @@ import numpy as np
 
 from instruments.channel import Channel
 from procedures.analysis.bursts import GAP_DB, Timing, timing_of
-from procedures.bandwidth import limit_hz, segment_details
+from procedures.bandwidth import segment_details
 from procedures.device import Device
 from procedures.figures import time_figure, time_series
 from procedures.method import Case, Journal, Method, Needs, NoOptions
@@ -115,7 +115,7 @@ def _judge(
     trace, bursts = least.full.trace, least.full.bursts
     scatter_db = 2 * noise_db(trace.noise_bandwidth_hz, bursts.share * bursts.duration_s)
     budget = ratio_budget(rig.accuracy, scatter_db=scatter_db)
-    doubt = bench_doubt(rig, case.channel, limit_hz(case.limits.segments[0]) / 1e6)
+    doubt = bench_doubt(rig, case.channel, case.limits.segments[0])
     yield budget.judge("reduction", least.reduction_db, limit, doubt=doubt, **where)
     if len(pairs) > 1:
         for pair in sorted(pairs, key=lambda pair: pair.tap.label):

@@ -12,10 +12,6 @@ class Bounds:
     low: float
     high: float
 
-    @classmethod
-    def around(cls, middle: float, slack: float) -> "Bounds":
-        return cls(middle - slack, middle + slack)
-
     @property
     def middle(self) -> float:
         return (self.low + self.high) / 2

@@ -42,9 +42,10 @@ def _measure_part(stand: Stand) -> Iterator[Finding]:
         trials.append(trial)
         yield _judge_radar(stand, signal, trial, moment)
         yield from stand.trials.findings(trial)
-    # A DUT that has stopped starting at all would have passed every trial above.
     unexplained = all(each.outcome == "hit" for each in trials) and not log_vouches(trials)
-    last = start_ups.undisturbed(len(probes) + 2, stand.part.case.options.blank_s * unexplained)
+    stay_s = stand.part.case.options.blank_s if unexplained else 0.0
+    # A DUT that has stopped starting at all would have passed every trial above.
+    last = start_ups.undisturbed(len(probes) + 2, stay_s)
     if "start_s" not in last.parameters:
         yield Doubt("the DUT did not start again without radar, so its silence proves nothing")
         return

@@ -2,18 +2,19 @@
 
 from instruments.channel import Channel
 from procedures.rig import Rig
+from procedures.rules.limits import SegmentLimits
 
-_FFT_BANDWIDTHS = 3
+FFT_BANDWIDTHS = 3
 _SITE_DISTANCE_M = 3.0
 _LARGE_DUT_M = 0.6
 _LIGHT_M_S = 299_792_458.0
 
 
 def bench_doubt(
-    rig: Rig, channel: Channel, obw_limit_mhz: float, *, over_the_air: bool = False
+    rig: Rig, channel: Channel, segment: SegmentLimits, *, over_the_air: bool = False
 ) -> str | None:
     """Why a value from this bench cannot decide a verdict. Pass it on as `doubt`."""
-    causes = _analyser_faults(rig, obw_limit_mhz)
+    causes = _analyser_faults(rig, segment.obw_limit_hz / 1e6)
     if over_the_air or rig.wiring.device.radiated:
         causes += _site_faults(rig, channel)
     return f"pre-compliance: {'; '.join(causes)}" if causes else None
@@ -21,7 +22,7 @@ def bench_doubt(
 
 def _analyser_faults(rig: Rig, obw_limit_mhz: float) -> list[str]:
     abilities = rig.analyser.abilities
-    needed_mhz = _FFT_BANDWIDTHS * obw_limit_mhz
+    needed_mhz = FFT_BANDWIDTHS * obw_limit_mhz
     faults = []
     if abilities.fft_bandwidth_hz is not None and abilities.fft_bandwidth_hz < needed_mhz * 1e6:
         faults.append(

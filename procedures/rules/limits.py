@@ -31,6 +31,10 @@ class SegmentLimits:
     aclr: tuple[AclrRow, ...]
 
     @property
+    def obw_limit_hz(self) -> float:
+        return (self.obw.high or self.channel.width_mhz) * 1e6
+
+    @property
     def per_mhz(self) -> bool:
         return self.power.unit == "mW/MHz"
 
@@ -114,6 +118,9 @@ class Limits:
     exemptions: Mapping[str, str]
     notes: tuple[str, ...]  # rulings and assumptions that bear on this channel
     duties: tuple[str, ...]  # requirements that no test measures
+
+    def of(self, segment: Channel) -> SegmentLimits:
+        return self.segments[self.channel.segments.index(segment)]
 
     def exemption(self, test: str) -> str | None:
         """Why a test does not apply, or None where it does. All DFS tests go by `dfs`."""

@@ -8,10 +8,10 @@ from instruments.files.saved_trace import SavedTrace
 from instruments.loss import LossTable
 from instruments.trace import Detector, Sweep, TraceMode
 from procedures.analysis.spectrum import Spectrum, range_text
+from procedures.probe.fitness import FFT_BANDWIDTHS
 
 ABSOLUTE_TESTS = ("power", "emissions", "receiver")
 _OSCILLATOR_RBWS = 5  # how far an analyser's own oscillator reaches up from 0 Hz
-_FFT_BANDWIDTHS = 3
 _WORDS = {
     "peak": "the peak detector",
     "sample": "the sample detector",
@@ -97,7 +97,7 @@ class Capture:
             found.append(self._unknown_rbw())
         if self.clipped:
             found.append(f"the samples of {self.trace.file} are clipped; record with less gain")
-        needed_hz = _FFT_BANDWIDTHS * obw_limit_hz
+        needed_hz = FFT_BANDWIDTHS * obw_limit_hz
         if self.fft_bandwidth_hz and self.fft_bandwidth_hz < needed_hz:
             found.append(
                 f"pre-compliance: the recording holds {self.fft_bandwidth_hz / 1e6:g} MHz, "

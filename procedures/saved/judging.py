@@ -11,7 +11,6 @@ from procedures import aclr, emissions, obw, power, receiver, spreading
 from procedures.analysis.presence import confirm_channel, nominal_band
 from procedures.analysis.spectrum import Spectrum, range_text
 from procedures.analysis.width import Band
-from procedures.bandwidth import limit_hz
 from procedures.device import Device
 from procedures.results import (
     CannotTell,
@@ -83,7 +82,8 @@ def _findings(request: Request) -> Iterator[Finding]:
     test, captures, limits = request.test, request.captures, request.limits
     if obstacle := next(filter(None, (each.obstacle(test) for each in captures)), None):
         raise CannotTell(obstacle)
-    causes = [why for each in captures for why in each.doubts(test, limit_hz(limits.segments[0]))]
+    obw_limit_hz = limits.segments[0].obw_limit_hz
+    causes = [why for each in captures for why in each.doubts(test, obw_limit_hz)]
     doubt = "; ".join(dict.fromkeys(causes)) or None
     if doubt:
         yield Doubt(doubt)
