@@ -22,6 +22,9 @@ class Verdict(StrEnum):
     FAIL = "FAIL"
 
 
+UNPASSED = (Verdict.FAIL, Verdict.ERROR, Verdict.INCONCLUSIVE)  # tried, and in need of attention
+
+
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
     return max(verdicts, key=list(Verdict).index, default=Verdict.NOT_RUN)
 

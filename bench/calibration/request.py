@@ -24,7 +24,8 @@ PATHS = (
     "radar_monitor",
 )
 _ONE_TABLE = ("combined", "link", "generator", "radar", "radar_monitor")
-_ENDS_AT_ANALYSER = ("analyser", "receiver", "combined", "link", "radar_monitor")
+_ENDS_AT = dict.fromkeys(("analyser", "receiver", "combined", "link", "radar_monitor"), "analyser")
+_ENDS_AT["power_meter"] = "power_meter"
 _SEARCH_HZ = (30e6, *(step * 100e6 for step in range(1, 261)))
 _BANDS_HZ = tuple(step * 100e6 for step in range(23, 71))
 _RADAR_HZ = tuple(mhz * 1e6 for mhz in range(5240, 5741, 20))
@@ -112,14 +113,7 @@ class Jobs:
         return self._readers[role]
 
     def _path_jobs(self, name: str) -> list[PathJob]:
-        own = (
-            "analyser"
-            if name in _ENDS_AT_ANALYSER
-            else "power_meter"
-            if name == "power_meter"
-            else None
-        )
-        reader = self._reader(own or self._request.reader, f"the '{name}' path")
+        reader = self._reader(_ENDS_AT.get(name, self._request.reader), f"the '{name}' path")
         usual_hz = _SEARCH_HZ if name in ("analyser", "receiver") else _BANDS_HZ
         frequencies_hz = self._request.frequencies_hz or usual_hz
         stated = self._specs[name].tables(1) if name in self._specs else ()

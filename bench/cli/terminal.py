@@ -13,7 +13,7 @@ from rich.text import Text
 from bench.report import wording
 from bench.store.reader import RunReader
 from bench.store.records import PlannedStep, StepRecord
-from procedures.results import Verdict
+from procedures.results import UNPASSED, Verdict
 
 STYLES = {
     "PASS": "green",
@@ -85,8 +85,7 @@ def show_verdicts(console: Console, run: RunReader) -> None:
     total = sum(run.status.counts.values())
     steps = run.steps()
     if total > _MOST_ROWS:
-        attention = (Verdict.FAIL, Verdict.ERROR, Verdict.INCONCLUSIVE)
-        steps = (each for each in steps if each.verdict in attention)
+        steps = (each for each in steps if each.verdict in UNPASSED)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for heading in ("DUT", "Channel", "Test", "Verdict"):
         table.add_column(heading, no_wrap=True)

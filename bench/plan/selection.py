@@ -15,9 +15,8 @@ from instruments.channel import Channel
 from instruments.errors import BadInput
 from instruments.files.model import suggestion
 from instruments.files.text import folded, plain
-from procedures.results import Verdict
+from procedures.results import UNPASSED
 
-_UNPASSED = (Verdict.FAIL, Verdict.ERROR, Verdict.INCONCLUSIVE)
 _Facets = dict[str, set[str]]
 
 
@@ -81,7 +80,7 @@ def only(terms: Sequence[str], plan: Plan) -> Selection:
 
 def unpassed_in(folder: Path, plan: Plan) -> Selection:
     with read_run(folder) as run:
-        unpassed = (each.planned for each in run.steps() if each.verdict in _UNPASSED)
+        unpassed = (each.planned for each in run.steps() if each.verdict in UNPASSED)
         steps = {step_label(0, each): each for each in unpassed}
         earlier, seed = f"{folder.resolve().name} of {run.header.started_at}", run.header.seed
     if not steps:

@@ -22,14 +22,13 @@ from bench.report.results_json import run_json, step_json
 from bench.store.database import FILE_NAME
 from bench.store.reader import read_run
 from instruments.errors import BadInput
-from procedures.results import Verdict
+from procedures.results import UNPASSED, Verdict
 
 _POLL_S = 0.25
 _BUSY_RETRY_S = 2
 _DECLINED_RETRY_S = 600  # an instrument that was off may be on by then
 _MOST_CRASHES = 5
 _MOST_LISTED_STEPS = 100
-_ATTENTION = (Verdict.FAIL, Verdict.ERROR, Verdict.INCONCLUSIVE)
 
 
 @dataclass
@@ -148,5 +147,5 @@ class Worker:
 
 def _summary(folder: Path) -> dict[str, Any]:
     with read_run(folder) as run:
-        unpassed = (step_json(each) for each in run.steps() if each.verdict in _ATTENTION)
+        unpassed = (step_json(each) for each in run.steps() if each.verdict in UNPASSED)
         return run_json(run) | {"unpassed_steps": list(islice(unpassed, _MOST_LISTED_STEPS))}

@@ -17,7 +17,7 @@ from instruments.errors import BadInput
 FORMATS = ("json", "junit", "html", "pdf", "xlsx", "csv")
 RESULTS_NAME = "results.json"
 REPORT_NAME = "report.html"
-_RUN_FILES = {"json": RESULTS_NAME, "junit": "junit.xml", "html": REPORT_NAME}
+RUN_FILES = {"json": RESULTS_NAME, "junit": "junit.xml", "html": REPORT_NAME}
 _REFRESH_S = 5.0
 _SHARE_OF_TIME = 0.05  # the most that refreshing a long run's report may take
 
@@ -70,7 +70,7 @@ def export(run: RunReader, kind: str, path: Path, language: str = "en") -> None:
 def write_outputs(folder: Path, html: bool) -> None:
     """The store holds everything, so a file that cannot be written is only a warning."""
     with read_run(folder) as run:
-        for kind, name in _RUN_FILES.items():
+        for kind, name in RUN_FILES.items():
             try:
                 if html or kind != "html":
                     export(run, kind, folder / name, run.header.language)

@@ -18,6 +18,7 @@ from bench.report.step_view import StepView, step_views
 from bench.report.wording import printable
 from bench.store.reader import RunReader
 from instruments.errors import BadInput
+from procedures.results import UNPASSED
 
 # Typst holds every page in memory, about 1.5 MB for a step with its plot.
 MOST_IN_FULL, MOST_STEPS = 500, 5000
@@ -53,7 +54,7 @@ class _Romanised(Translate):
 def _abridged(steps: Iterable[StepView]) -> Iterator[StepView]:
     in_full = 0
     for step in steps:
-        is_wanted = step.verdict.kind in ("FAIL", "ERROR", "INCONCLUSIVE")
+        is_wanted = step.verdict.kind in UNPASSED
         in_full += is_wanted
         yield step if is_wanted and in_full <= MOST_IN_FULL else replace(step, plots=(), details=())
 

@@ -101,16 +101,8 @@ def _facts(step: StepRecord, translate: Translate) -> str:
 
 def _place_told_once(measurements: Sequence[Measurement]) -> Sequence[Measurement]:
     """Where a DFS step has one radar frequency, only the radar's level states it."""
-    if (
-        len(
-            {
-                tuple(map(each.details.get, _RADAR_PLACE))
-                for each in measurements
-                if "radar_mhz" in each.details
-            }
-        )
-        != 1
-    ):
+    placed = (each.details for each in measurements if "radar_mhz" in each.details)
+    if len({tuple(map(each.get, _RADAR_PLACE)) for each in placed}) != 1:
         return measurements
     return [
         each

@@ -13,7 +13,7 @@ from bench.assembly.interrupts import Interrupts, Stopped
 from bench.assembly.readiness import Survey
 from bench.plan.plan_file import Plan
 from bench.plan.selection import Selection
-from bench.report.outputs import REPORT_NAME, RESULTS_NAME, LiveReport, write_outputs
+from bench.report.outputs import REPORT_NAME, RUN_FILES, LiveReport, write_outputs
 from bench.runner import header
 from bench.runner.loop import StepLoop
 from bench.runner.ready import Ready, make_ready
@@ -123,7 +123,7 @@ def take_steps(
     if conduct.until:
         interrupts.stop_at(conduct.until.timestamp(), f"it reached --until {conduct.until:%H:%M}")
     # Should this be killed, no earlier verdict may lie there as if it were its own.
-    for name in (RESULTS_NAME, "junit.xml", REPORT_NAME):
+    for name in RUN_FILES.values():
         with suppress(OSError):
             (folder / name).unlink()
     with (
