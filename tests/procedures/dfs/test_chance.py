@@ -24,6 +24,18 @@ LOGS = {
 }
 
 
+def report_falsely(monkeypatch, reports_after_s):
+    """Once after each start, that long into its listening."""
+    become_master, delays_s = SimulatedStation._become_master, iter(reports_after_s)
+
+    def with_one_report(self, master):
+        become_master(self, master)
+        if master:
+            self._false_radar_s = master.listens_from_s + next(delays_s)
+
+    monkeypatch.setattr(SimulatedStation, "_become_master", with_one_report)
+
+
 @pytest.fixture
 def log(request, monkeypatch):
     if request.param != "working":
@@ -48,17 +60,18 @@ def test_lucky_reports_do_not_hide_a_fault(
     measure, monkeypatch, log, blank_s, verdict, test, fault, reports_after_s
 ):
     """One false report after each start, just where it helps. Unchecked, they give a pass."""
-    become_master, delays_s = SimulatedStation._become_master, iter(reports_after_s)
-
-    def with_one_report(self, master):
-        become_master(self, master)
-        if master:
-            self._false_radar_s = master.listens_from_s + next(delays_s)
-
-    monkeypatch.setattr(SimulatedStation, "_become_master", with_one_report)
+    report_falsely(monkeypatch, reports_after_s)
     step = measure({test: {"blank_s": blank_s}}, centre=5500, truths=fault)
     assert step["verdict"] == verdict
     assert verdict == "PASS" or "when none was sent" in step["reason"]
+
+
+def test_a_report_long_after_the_group_does_not_vouch_for_it(measure, monkeypatch):
+    """The DUT boots through the first group, and leaves in the middle of the blank's one sweep."""
+    report_falsely(monkeypatch, [inf, 30, inf, 100])
+    truths = {"boot_s": 20, "cac_s": 45}
+    step = measure({"dfs-cac": {"blank_s": 100}}, centre=5500, truths=truths)
+    assert (step["verdict"], step["trials"][-1]["outcome"]) == ("INCONCLUSIVE", "false-alarm")
 
 
 @pytest.mark.parametrize("log", ["working", *LOGS], indirect=True)

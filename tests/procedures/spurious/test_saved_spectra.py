@@ -44,6 +44,12 @@ def test_every_peak_over_the_limit_is_listed_with_ports_and_duty():
     assert judged(port, port, device=Device(diversity=True), duty=0.5).verdict == "PASS"
 
 
+def test_a_peak_trace_is_not_divided_by_the_duty():
+    port = spectrum(30, 26000, 0.5, 1, tones=[(9000, 2e-3)], detector="peak")
+    worst_uw = max(each.value for each in judged(port, duty=0.1).measurements)
+    assert worst_uw == pytest.approx(2, rel=1e-3)
+
+
 def test_a_narrow_rbw_is_integrated_over_1_mhz():
     outcome = judged(spectrum(5300, 5320, 0.01, 0.03, density=lambda mhz: 3e-3))
     assert list(failed(outcome).values()) == pytest.approx([3], rel=1e-3)
