@@ -25,6 +25,7 @@ _PAST_START_S = 30.0  # watched beyond the expected start, however early the gro
 _FIRST_WINDOW_S = 0.5
 _LAST_WINDOW_S = 6.0
 _NEXT_SWEEP_S = 5.0
+_GLANCE_S = 0.01
 _TIME_TO_ARM_S = 5.0
 _TIME_TO_READ_LOG_S = 2.0
 _REPORTED_WITHIN_S = 3.0
@@ -54,7 +55,9 @@ class StartUps:
         return self._stand.trials.run(planned, self._stop, partial(self._disturb, group, moment))
 
     def _stop(self) -> None:
+        """The analyser is tuned now, so that no start is timed by what it did before."""
         self._stand.rig.dut.stop()
+        self._stand.monitor.look(_GLANCE_S)
 
     def _operate(self) -> Bounds:
         """When the start was set off."""

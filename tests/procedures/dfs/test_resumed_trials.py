@@ -22,13 +22,14 @@ def plan(tmp_path):
     return make_plan([{"dfs-detection": {"signals": ["own"], "signal_file": "own.yaml"}}])
 
 
-def stop_at(outcome, plan, folder, patch):
+def stop_at(outcome, plan, folder, patch, number=1):
     """Run the plan until a trial with radar has been recorded with that outcome."""
     record = StepJournal.record
 
     def record_then_stop(self, trial):
         record(self, trial)
-        if trial.outcome == outcome and not trial.parameters.get("blank"):
+        with_radar = not trial.parameters.get("blank")
+        if with_radar and trial.outcome == outcome and trial.number >= number:
             raise KeyboardInterrupt
 
     patch.setattr(StepJournal, "record", record_then_stop)
@@ -58,4 +59,13 @@ def test_another_process_goes_on_with_the_same_draws(run, plan, tmp_path, monkey
     output = process.communicate(timeout=120)
     assert process.returncode == 0, output
     (resumed,) = wlanbench.read_results(folder)["steps"]
+    assert resumed["trials"] == whole["trials"]
+
+
+def test_a_start_is_timed_alike_whatever_the_analyser_did_before(run, tmp_path, monkeypatch):
+    """Trial 3 is the last with radar, so the resumed step begins with its closing start."""
+    plan = make_plan(["dfs-cac"], centre=5500)
+    (whole,) = run(plan)["steps"]
+    folder = stop_at("hit", plan, tmp_path, monkeypatch, number=3)
+    (resumed,) = wlanbench.resume_run(folder, html=False)["steps"]
     assert resumed["trials"] == whole["trials"]
