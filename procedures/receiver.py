@@ -13,7 +13,7 @@ from procedures.probe.fitness import bench_doubt
 from procedures.probe.ports import quiet_taps, sending_taps
 from procedures.probe.tap import Tap
 from procedures.probe.time_taken import sweeping_s
-from procedures.results import Finding, NotMeasured
+from procedures.results import Finding, NotMeasured, Verdict, conclude
 from procedures.rig import Accuracy, Rig
 from procedures.rules.limits import Limits
 from procedures.spurious.examine import examine
@@ -50,7 +50,11 @@ def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Fi
 
     doubt = bench_doubt(rig, channel, limits.segments[0])
     yield from left_out
-    yield from examine(rig, scopes(), mask, covered, doubt)
+    findings = list(examine(rig, scopes(), mask, covered, doubt))
+    yield from findings
+    if conclude(findings).verdict is Verdict.PASS:
+        # So would a DUT that was lost meanwhile: it must be heard again.
+        next(sending_taps(rig, channel, together=True, both_polarisations=False, prove=False))
 
 
 def _require_silence(tap: Tap, channel: Channel, heard: Sequence[Tap]) -> None:

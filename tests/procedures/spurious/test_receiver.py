@@ -3,6 +3,7 @@ import math
 import pytest
 
 from instruments.served.dut import ServedDut
+from instruments.sim.scene import Air
 from instruments.visa.switch import VisaSwitch
 
 
@@ -86,6 +87,24 @@ def test_a_limit_that_is_buried_in_noise_is_inconclusive(measure_on):
 
 def test_a_dead_dut_does_not_pass_for_emitting_nothing(measure):
     assert measure("receiver", truths={"silent": True})["verdict"] == "ERROR"
+
+
+@pytest.mark.parametrize("own_path", [True, False])
+def test_a_dut_that_is_lost_once_it_receives_does_not_pass(measure_on, monkeypatch, own_path):
+    receive = ServedDut.receive
+
+    def for_the_last_time(dut, channel):
+        receive(dut, channel)
+        monkeypatch.setattr(Air, "_add_dut", lambda *_: None)
+
+    monkeypatch.setattr(ServedDut, "receive", for_the_last_time)
+    step = measure_on(
+        lambda bench: own_path or bench["paths"].pop("receiver"),
+        "receiver",
+        truths=rx_spur(3000, 20, 10),
+    )
+    assert step["verdict"] == "ERROR"
+    assert "no signal" in step["reason"]
 
 
 def test_a_quiet_receiver_is_cleared_without_the_slow_video_filter(measure):
