@@ -49,7 +49,7 @@ def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding
         yield from _mean(stand, results)
         passing = all(each.verdict is Verdict.PASS for each in judged)
         if passing and not sighting.false_alarms and (watch_s := _long_blank_s(part, signals)):
-            sighting.long_blank(next(stand.groups(signals[-1])), watch_s)
+            sighting.last_blank(signals[-1], watch_s)
         yield from map(stand.traffic.measurement, dict.fromkeys(map(part.load, signals)))
         yield from sighting.remarks(signals[-1])
         yield _figure(part, judged)

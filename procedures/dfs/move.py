@@ -23,7 +23,17 @@ from procedures.dfs.stand import Stand, stands
 from procedures.dfs.time_line import time_line
 from procedures.dfs.trials import Seen
 from procedures.method import Case, Journal
-from procedures.results import Detail, Figure, Finding, Limit, Marker, Measurement, Shade, Verdict
+from procedures.results import (
+    Detail,
+    Figure,
+    Finding,
+    Limit,
+    Marker,
+    Measurement,
+    Shade,
+    Verdict,
+    conclude,
+)
 from procedures.rig import Rig
 
 _BEYOND_S = 1.0  # past the move time; it also covers a slow start of the source
@@ -40,10 +50,12 @@ def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding
     for stand in stands(case, rig, journal):
         yield from stand.set_up([stand.part.one_signal])
         trials = until_it_leaves(stand, partial(_attempt, stand, None))
-        findings, first = last_findings(stand, trials), trials[-1].parameters
+        findings, first = list(last_findings(stand, trials)), trials[-1].parameters
         if lull := Lull.kept_in(first):
-            findings = _with_close_up(stand, list(findings), lull, float(first["energy_ms"] or 0))
+            findings = list(_with_close_up(stand, findings, lull, float(first["energy_ms"] or 0)))
         yield from findings
+        if conclude(findings).verdict is Verdict.PASS:
+            Sighting(stand).last_blank(stand.part.one_signal)
 
 
 def _with_close_up(
@@ -174,7 +186,7 @@ def _figures(
 
 def _part_s(part: Part) -> float:
     options: Options = part.case.options
-    return part.restart_s + part.standard.move.s + _BEYOND_S + options.watch_s
+    return 2 * part.restart_s + part.standard.move.s + _BEYOND_S + options.watch_s
 
 
 METHOD = dfs_method("dfs-move", Options, measure, _part_s)

@@ -43,9 +43,8 @@ def _start_again(stand: Stand, hit: Trial) -> Iterator[Finding]:
     """
     case = stand.part.case
     explained = case.device.role == "client" or log_vouches([hit])
-    group = next(stand.groups(stand.part.one_signal))
-    blank = Sighting(stand).long_blank(group, 0.0 if explained else case.options.blank_s)
-    yield from doubt_of_chance([hit, blank])
+    watch_s = 0.0 if explained else case.options.blank_s
+    yield from doubt_of_chance([hit, Sighting(stand).last_blank(stand.part.one_signal, watch_s)])
 
 
 def _attempt(stand: Stand, sighting: Sighting, group: Group, doubt: str | None) -> Seen:

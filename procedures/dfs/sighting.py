@@ -75,9 +75,13 @@ class Sighting:
         planned = stand.planned(group, number, key, blank=blank)
         return stand.trials.run(planned, lambda: self.prepare(group, level_dbm, blank), attempt)
 
-    def long_blank(self, group: Group, watch_s: float) -> Trial:
-        """Heed the log, or else watch the DUT, under load for that long."""
+    def last_blank(self, signal: Signal, watch_s: float = 0.0) -> Trial:
+        """See the DUT under load again, since a cable that came off looks as if it had left.
+
+        Then heed the log, or else watch the DUT, for that long.
+        """
         stand = self._stand
+        group = next(stand.groups(signal))
 
         def attempt() -> Seen:
             self.make_ready(group, stand.level(group.signal, group.centre_mhz), blank=True)
@@ -87,7 +91,7 @@ class Sighting:
             parameters = {"watch_s": watch_s} if watch_s else {}
             return Seen("false-alarm" if reacted or stray else "blank", None, parameters)
 
-        planned = stand.planned(group, 1, "watch", blank=True)
+        planned = stand.planned(group, 1, "at the end", blank=True)
         return stand.trials.run(planned, lambda: self.prepare(group, blank=True), attempt)
 
     def rate(
@@ -157,6 +161,9 @@ class Sighting:
 
     def remarks(self, signal: Signal) -> Iterator[Finding]:
         """What the level at the end, the blanks and the void trials say about all the others."""
+        sent = [each for each in self._trials if each.outcome in ("hit", "miss")]
+        if self.evidence == "analyser" and sent[-1].outcome == "hit":
+            self.last_blank(signal)  # every earlier hit was followed by another trial
         if drift := self._stand.drift(signal, "at the end"):
             yield Doubt(drift)
         part, trials = self._stand.part, self._trials

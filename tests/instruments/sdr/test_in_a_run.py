@@ -97,7 +97,7 @@ def test_a_whole_step_passes_and_a_crash_voids_one_trial(hackrf, lab, plan, run,
     assert any("16 of 16 pulses seen" in note for note in step["notes"])
     # A busy machine adds voids of its own.
     trials = [each for each in step["trials"] if "underflow" not in (each["reason"] or "")]
-    assert sorted(each["outcome"] for each in trials) == ["blank", "hit", "hit", "void"]
+    assert sorted(each["outcome"] for each in trials) == ["blank", "blank", "hit", "hit", "void"]
     void, again = next(pair for pair in pairwise(trials) if pair[0]["outcome"] == "void")
     assert "crashed" in void["reason"]
     assert (again["outcome"], again["seed"]) == ("hit", void["seed"])

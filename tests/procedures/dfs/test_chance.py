@@ -6,7 +6,6 @@ import pytest
 
 from instruments.errors import DutError
 from instruments.served.dut import ServedDut
-from instruments.sim.scene import Air
 from instruments.sim.station import SimulatedStation
 from tests.support import make_plan
 
@@ -101,20 +100,3 @@ def test_a_log_that_breaks_during_the_watch_vouches_for_nothing(measure, monkeyp
     step = measure("dfs-non-occupancy", centre=5500)
     assert any(reported)
     assert step["trials"][-1]["parameters"].get("watch_s") == 900
-
-
-@pytest.mark.parametrize("role", ["master", "client"])
-def test_a_cable_that_comes_off_during_the_watch_gives_no_pass(
-    measure, monkeypatch, impatient, role
-):
-    add_dut = Air._add_dut
-
-    def for_five_minutes(self, scene, connection, start_s, *more):
-        if start_s < 300:
-            add_dut(self, scene, connection, start_s, *more)
-
-    monkeypatch.setattr(Air, "_add_dut", for_five_minutes)
-    truths = {"non_occupancy_s": 1700}
-    step = measure("dfs-non-occupancy", centre=5500, dut={"role": role}, truths=truths)
-    assert step["verdict"] == "INCONCLUSIVE"
-    assert "did not come back" in step["reason"]

@@ -61,7 +61,8 @@ def test_a_dut_just_over_one_limit_fails_that_test_alone(run, truth, failing):
 def test_a_sum_near_its_limit_is_settled_close_up(measure, closing_ms, verdict):
     step = measure("dfs-move", centre=5290, width=80, truths={"closing_ms": closing_ms})
     closing = closing_of(step)
-    assert (step["verdict"], len(step["trials"])) == (verdict, 2)
+    sent = [each["outcome"] for each in step["trials"] if each["outcome"] != "blank"]
+    assert (step["verdict"], sent) == (verdict, ["hit", "hit"])
     assert closing["first_lower_bound"] < 260 < closing["first_upper_bound"]
     assert closing["lower_bound"] <= closing_ms <= closing["value"] < 1.01 * closing_ms
 
@@ -158,8 +159,8 @@ def test_a_dut_that_never_leaves_fails_unless_the_radar_was_too_weak(run, measur
 
 def test_a_missed_group_is_sent_again(measure):
     step = measure("dfs-move", truths={"detection_probability": 0.35}, lab=FEW_POINTS)
-    *missed, last = (each["outcome"] for each in step["trials"])
-    assert (step["verdict"], set(missed), last) == ("PASS", {"miss"}, "hit")
+    *missed, last, closing = (each["outcome"] for each in step["trials"])
+    assert (step["verdict"], set(missed), last, closing) == ("PASS", {"miss"}, "hit", "blank")
 
 
 def test_a_rare_late_frame_fails_the_move(measure):

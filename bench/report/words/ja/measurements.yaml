@@ -146,6 +146,7 @@ value:
   "{} to {}": "{0}～{1}"
   "{} at {#} dBm": "{0}、{1} dBm"
   "{} at {#} MHz": "{0}、{1} MHz"
+  "{} at the end": "{0}（終了時）"
   "{} close up": "{0}（拡大）"
 
 budget:
