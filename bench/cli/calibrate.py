@@ -11,42 +11,40 @@ from bench.assembly import open_bench_file
 from bench.calibration.request import PATHS, Request
 from bench.calibration.session import Session
 from bench.calibration.tables import Shelf, bench_lines
+from bench.cli.number import DB, DBM, GAIN, MEGAHERTZ, SAMPLE_RATE, Number
 from instruments.errors import BadInput
-from instruments.files.text import parse_number, plain
+from instruments.files.text import plain
 
 _MOST_VALUES = 10_000
 
 
-def _number(flag: str, text: str | None, low: float, high: float) -> float | None:
-    try:
-        value = None if text is None else parse_number(text)
-    except ValueError as error:
-        raise BadInput(f"{flag}: {error}") from error
-    if value is not None and not low <= value <= high:
-        raise BadInput(f"{flag}: {value:g} is out of range; use {low:g} to {high:g}")
-    return value
-
-
-def _grid(flag: str, text: str | None, low: float, high: float) -> list[float]:
+class _Grid(click.ParamType):  # type: ignore[type-arg]  # generic only in the newest click
     """Values and START:STOP:STEP ranges, separated by commas. A range holds both its ends."""
-    values: set[float] = set()
-    for item in plain(text).split(",") if text is not None else ():
-        parts = item.split(":")
-        if len(parts) not in (1, 3):
-            raise BadInput(f"{flag}: '{item}' is neither a number nor START:STOP:STEP")
-        ends = [_number(flag, each, low, high) or 0.0 for each in parts[:2]]
-        values.update(ends)
-        if len(parts) == 3:
-            step = _number(flag, parts[2], 1e-6, high) or 0.0
-            count = (ends[1] - ends[0]) / step
-            if not 0 <= count <= _MOST_VALUES:
-                raise BadInput(f"{flag}: '{item}' must rise, in at most {_MOST_VALUES} steps")
-            values.update(round(ends[0] + each * step, 6) for each in range(int(count) + 1))
-    return sorted(values)
+
+    name = "list"
+
+    def __init__(self, value: Number, step: Number) -> None:
+        self._value, self._step = value, step
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: Any) -> tuple[float, ...]:
+        values: set[float] = set()
+        for item in plain(value).split(","):
+            parts = item.split(":")
+            if len(parts) not in (1, 3):
+                self.fail(f"'{item}' is neither a number nor START:STOP:STEP", param, ctx)
+            ends = [self._value.convert(each, param, ctx) for each in parts[:2]]
+            values.update(ends)
+            if len(parts) == 3:
+                step = self._step.convert(parts[2], param, ctx)
+                count = (ends[1] - ends[0]) / step
+                if not 0 <= count <= _MOST_VALUES:
+                    self.fail(f"'{item}' must rise, in at most {_MOST_VALUES} steps", param, ctx)
+                values.update(round(ends[0] + each * step, 6) for each in range(int(count) + 1))
+        return tuple(sorted(values))
 
 
 def _request(given: dict[str, Any]) -> Request:
-    frequencies_mhz = _grid("--mhz", given["mhz"], 0.009, 110e3)
+    frequencies_mhz = given["mhz"] or ()
     if len(frequencies_mhz) == 1:
         raise BadInput("--mhz: a table needs two frequencies or more, such as 5150:5350:10")
     return Request(
@@ -54,11 +52,11 @@ def _request(given: dict[str, Any]) -> Request:
         given["ports"],
         given["source"],
         tuple(float(round(each * 1e6)) for each in frequencies_mhz),
-        _number("--level", given["level"], -60, 30) or 0.0,
+        given["level"],
         given["reader"],
-        tuple(_grid("--gains", given["gains"], -200, 200)),
-        _number("--rate", given["rate"], 1e4, 1e11),
-        _number("--source-loss", given["source_loss"], 0, 100),
+        given["gains"] or (),
+        given["rate"],
+        given["source_loss"],
         given["serial"],
     )
 
@@ -82,16 +80,38 @@ def _request(given: dict[str, Any]) -> Request:
     help="Only this port; repeat for several.",
 )
 @click.option("--source", is_flag=True, help="Measure the radar source's level.")
-@click.option("--mhz", metavar="LIST", help="Frequencies, such as 2400:2500:10,5150:5730:10.")
-@click.option("--level", default="-10", metavar="DBM", show_default=True, help="The generator's.")
+@click.option(
+    "--mhz",
+    type=_Grid(MEGAHERTZ, MEGAHERTZ),
+    metavar="LIST",
+    help="Frequencies, such as 2400:2500:10,5150:5730:10.",
+)
+@click.option(
+    "--level",
+    type=Number(-60, 30, DBM),
+    default="-10",
+    metavar="DBM",
+    show_default=True,
+    help="The generator's.",
+)
 @click.option(
     "--reader",
     type=click.Choice(["analyser", "power_meter"]),
     help="Reads the source, and paths that end at neither.",
 )
-@click.option("--gains", metavar="LIST", help="The source's gains in dB, such as 0:47:1.")
-@click.option("--rate", metavar="HZ", help="The source's sample rate.")
-@click.option("--source-loss", metavar="DB", help="A known pad between the source and its reader.")
+@click.option(
+    "--gains",
+    type=_Grid(GAIN, Number(1e-6, 200, DB)),
+    metavar="LIST",
+    help="The source's gains in dB, such as 0:47:1.",
+)
+@click.option("--rate", type=SAMPLE_RATE, metavar="HZ", help="The source's sample rate.")
+@click.option(
+    "--source-loss",
+    type=Number(0, 100, DB),
+    metavar="DB",
+    help="A known pad between the source and its reader.",
+)
 @click.option(
     "--dut", "serial", default="", metavar="SERIAL", help="The paths to this DUT's place."
 )

@@ -17,29 +17,6 @@ from procedures.rules.rule_set import DEFAULT_RULES, RuleSet
 F = TypeVar("F", bound=Callable[..., Any])
 
 
-class Number(click.ParamType):  # type: ignore[type-arg]  # generic only in the newest click
-    """A finite number in a range. It may end in one of the `units`, which give its scale."""
-
-    name = "number"
-
-    def __init__(self, low: float, high: float, units: Mapping[str, float] | None = None) -> None:
-        self._low, self._high, self._units = low, high, units or {}
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: Any) -> float:
-        spelt = plain(str(value)).lower()
-        unit = max((each for each in self._units if spelt.endswith(each)), key=len, default="")
-        try:
-            number = parse_number(spelt.removesuffix(unit)) * self._units.get(unit, 1.0)
-        except ValueError as error:
-            self.fail(str(error), param, ctx)
-        if not self._low <= number <= self._high:
-            self.fail(f"{value} lies outside {self._low:g} to {self._high:g}", param, ctx)
-        return number
-
-
-MEGAHERTZ = Number(0.009, 110e3, {"mhz": 1, "ghz": 1e3})
-
-
 def channel_options(command: F) -> F:
     def words(kind: Any) -> click.Choice[str]:
         return click.Choice(get_args(kind), case_sensitive=False)

@@ -6,13 +6,13 @@ from typing import Any
 import click
 
 from bench.cli.channel_options import (
-    MEGAHERTZ,
     assumed_device,
     channel_from,
     channel_options,
     declared_device,
 )
 from bench.cli.limit_sheet import limits_json, limits_text
+from bench.cli.number import MEGAHERTZ
 from instruments.files.sources import Sources
 from procedures.rules.rule_set import load_rules
 

@@ -11,14 +11,13 @@ import click
 from bench.cli.analyse.inputs import Reading, read_captures
 from bench.cli.analyse.output import description, print_descriptions, print_step
 from bench.cli.channel_options import (
-    MEGAHERTZ,
-    Number,
     assumed_device,
     channel_from,
     channel_options,
     declared_device,
 )
 from bench.cli.conduct import exit_status
+from bench.cli.number import DBM, HERTZ, MEGAHERTZ, Number
 from bench.report.results_json import step_json
 from bench.store.records import PlannedStep, StepRecord
 from instruments.channel import Channel
@@ -35,7 +34,6 @@ from procedures.rules.rule_set import load_rules
 from procedures.saved.judging import TESTS, Request, judge_saved
 from procedures.spurious.extent import RangeOptions
 
-_HERTZ = {"hz": 1.0, "k": 1e3, "khz": 1e3, "m": 1e6, "mhz": 1e6}
 _MOST_PORTS = 8
 _NEEDS_A_BENCH = {
     "frequency": "a trace's points are too coarse for parts per million, and it needs a counter",
@@ -53,7 +51,7 @@ _ONLY_TO_JUDGE = ("width", "dut", "device_class", "modulation", "duty", "start",
 @click.option("--test", metavar="T", help=f"One of: {', '.join(TESTS)}.")
 @channel_options
 @click.option("--loss", multiple=True, metavar="DB|FILE", help="The path's; or one for each file.")
-@click.option("--rbw", type=Number(1, 1e9, _HERTZ), metavar="HZ", help="Where a file states none.")
+@click.option("--rbw", type=Number(1, 1e9, HERTZ), metavar="HZ", help="Where a file states none.")
 @click.option("--unit", metavar="U", help="Of the levels, where a file states none: dBm, dBuV, W …")
 @click.option("--duty", type=Number(1e-6, 1, {"%": 0.01}), metavar="D", help="0 to 1, or as 10%.")
 @click.option("--trace", type=click.IntRange(1), metavar="N", help="Where a file holds several.")
@@ -62,9 +60,11 @@ _ONLY_TO_JUDGE = ("width", "dut", "device_class", "modulation", "duty", "start",
 )
 @click.option("--to", "stop", type=MEGAHERTZ, metavar="MHZ", help="End of the emissions range.")
 @click.option("--guard-band", is_flag=True, help="A marginal value is INCONCLUSIVE.")
-@click.option("--rate", type=Number(1, 1e11, _HERTZ), metavar="HZ", help="Of raw IQ samples.")
+@click.option("--rate", type=Number(1, 1e11, HERTZ), metavar="HZ", help="Of raw IQ samples.")
 @click.option("--format", "datatype", type=click.Choice(list(CODINGS)), help="Of raw IQ samples.")
-@click.option("--full-scale", type=Number(-200, 100), metavar="DBM", help="0 dBFS of IQ samples.")
+@click.option(
+    "--full-scale", type=Number(-200, 100, DBM), metavar="DBM", help="0 dBFS of IQ samples."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def command(files: tuple[str, ...], test: str | None, as_json: bool, **given: Any) -> None:
     """Describe saved traces or IQ recordings; with --test, judge them, one file for each port.

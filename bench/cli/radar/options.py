@@ -6,18 +6,17 @@ from typing import Any
 
 import click
 
+from bench.cli.number import DBM, GAIN, MEGAHERTZ, SAMPLE_RATE, Number
 from bench.cli.radar import show
 from instruments.errors import BadInput
 from instruments.files.sources import Sources
-from instruments.files.text import folded, parse_number
+from instruments.files.text import folded
 from instruments.files.waveform_file import SIGMF_DATATYPES, Facts, write_waveform
 from procedures.radar.catalogue import find_signal, load_signals
 from procedures.radar.draw import DEFAULT_CENTRE_MHZ, Draw, Pulse, draw
 from procedures.radar.fit import Fitted, fit
 from procedures.radar.synthesis import synthesise
 
-_MAX_RATE_HZ = 2.4e9
-_MAX_CENTRE_MHZ = 100_000
 # An option, and those of which it needs one.
 _NEEDS = {
     "out": ("rate",),
@@ -38,13 +37,6 @@ _EXCLUDES = {
     "level": ("gain",),
     "replay": ("seed",),
 }
-
-
-def _number(text: str) -> float:
-    try:
-        return parse_number(text)
-    except ValueError as error:
-        raise click.BadParameter(str(error)) from error
 
 
 @dataclass(frozen=True)
@@ -81,30 +73,29 @@ class Request:
             raise BadInput("--send needs --level (dBm at the DUT's port) or --gain (the SDR's own)")
         if self.send and self.centre is None and not self.replay:
             raise BadInput("--send needs --centre, in MHz")
-        if self.centre is not None and not 0 < self.centre <= _MAX_CENTRE_MHZ:
-            raise BadInput(f"--centre {self.centre:g} is out of range; give MHz, such as 5300")
-        if self.rate is not None and not 1e3 <= self.rate <= _MAX_RATE_HZ:
-            raise BadInput(f"--rate {self.rate:g} is out of range; give Hz, such as 20e6")
 
 
 _FILE = click.Path(path_type=Path)
+_LEVEL = Number(-200, 100, DBM)
 
 
 @click.command("radar")
 @click.argument("name", metavar="list|SIGNAL", required=False)
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="Picks the draw [0].")
 @click.option("--count", type=click.IntRange(1, 10_000), metavar="K", help="Draw K seeds from N.")
-@click.option("--centre", type=_number, metavar="MHZ", help="The carrier [5500 for hops' offsets].")
+@click.option(
+    "--centre", type=MEGAHERTZ, metavar="MHZ", help="The carrier [5500 for hops' offsets]."
+)
 @click.option("--signal-file", type=_FILE, help="A file of the lab's own signals.")
 @click.option("--json", is_flag=True, help="Print JSON, and nothing else.")
 @click.option("--plot", type=_FILE, help="Draw the pulses into a .png, .svg or .pdf.")
 @click.option("--out", type=_FILE, help="Write a .sigmf-meta, .wv, .bin or .cs8.")
-@click.option("--rate", type=_number, metavar="HZ", help="The sample rate.")
+@click.option("--rate", type=SAMPLE_RATE, metavar="HZ", help="The sample rate.")
 @click.option("--datatype", type=click.Choice(SIGMF_DATATYPES), help="Of SigMF [cf32_le].")
 @click.option("--send", is_flag=True, help="Transmit it once.")
 @click.option("--bench", type=click.Path(), help="A bench file or `simulated`.")
-@click.option("--level", type=_number, metavar="DBM", help="A pulse's level at the DUT's port.")
-@click.option("--gain", type=_number, metavar="DB", help="The SDR's own; it needs no calibration.")
+@click.option("--level", type=_LEVEL, metavar="DBM", help="A pulse's level at the DUT's port.")
+@click.option("--gain", type=GAIN, metavar="DB", help="The SDR's own; it needs no calibration.")
 @click.option("--dut", type=_FILE, help="The DUT whose paths to use, where the bench has several.")
 @click.option("--replay", type=_FILE, metavar="DIR", help="Take the draw from a run's trial.")
 @click.option("--step", type=click.IntRange(1), metavar="N", help="The step that holds the trial.")

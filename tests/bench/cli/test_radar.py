@@ -67,7 +67,7 @@ def test_pulses_measured_back_from_a_file_match_the_draw(tmp_path, name, signal,
 
 def test_sigmf_states_what_it_holds(tmp_path):
     path = tmp_path / "x.sigmf-meta"
-    radar("fcc-0", "--out", path, "--rate", "4e6", "--centre", 5300, "--datatype", "ci16_le")
+    radar("fcc-0", "--out", path, "--rate", "4MHz", "--centre", "5.3GHz", "--datatype", "ci16_le")
     meta = json.loads(path.read_text())
     assert meta["global"]["core:datatype"] == "ci16_le"
     assert (meta["global"]["core:sample_rate"], meta["captures"][0]["core:frequency"]) == (
