@@ -10,6 +10,7 @@ import numpy as np
 
 from instruments.errors import BadInput
 from instruments.roles import Tuning
+from instruments.source_level import SourceLevels
 from instruments.trace import Floats, Sweep
 from procedures.analysis.spectrum import range_text
 from procedures.analysis.units import from_db, to_db
@@ -49,6 +50,11 @@ def closed_loop(rig: Rig) -> bool:
         and rig.has("analyser")
         and rig.analyser.abilities.calibrated
     )
+
+
+def level_table(rig: Rig) -> SourceLevels | None:
+    """The source's calibration, where nothing better gives its level. It holds for one rate."""
+    return None if closed_loop(rig) or rig.radar.abilities.calibrated else rig.radar_levels
 
 
 def check_reach(rig: Rig, centre_hz: float, level_dbm: float, port: int = 1) -> None:
@@ -157,10 +163,10 @@ def _output_curve(rig: Rig, centre_hz: float) -> tuple[Floats, Floats, bool]:
     ends_db = np.array([can.min_drive_db, can.max_drive_db], dtype=np.float64)
     if can.calibrated:
         return ends_db, ends_db, True
-    if rig.radar_levels and not closed_loop(rig):
-        outputs_dbm = rig.radar_levels.by_gain_dbm(centre_hz)
+    if table := level_table(rig):
+        outputs_dbm = table.by_gain_dbm(centre_hz)
         if not np.isnan(outputs_dbm).any():
-            return rig.radar_levels.gains_db, outputs_dbm, True
+            return table.gains_db, outputs_dbm, True
     return ends_db, ends_db - can.max_drive_db + can.max_output_dbm, False
 
 
@@ -223,6 +229,6 @@ def _basis(rig: Rig) -> tuple[Budget, str]:
     if closed_loop(rig):
         return level_budget(accuracy) | rectangular(monitor_path=accuracy.path_db), "analyser"
     budget = rectangular(source=accuracy.generator_db, path=accuracy.path_db)
-    if rig.radar_levels and not rig.radar.abilities.calibrated:
-        return budget | rectangular(meter=accuracy.meter_db), rig.radar_levels.source
+    if table := level_table(rig):
+        return budget | rectangular(meter=accuracy.meter_db), table.source
     return budget, "calibrated source"

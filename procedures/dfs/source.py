@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from instruments.errors import BadInput
 from instruments.roles import SourceAbilities
-from procedures.dfs.level import Level, check_reach, closed_loop, set_level
+from procedures.dfs.level import Level, check_reach, level_table, set_level
 from procedures.dfs.part import Part
 from procedures.dfs.player import Player, despite_spoils
 from procedures.radar.fit import band_range_hz
@@ -35,10 +35,9 @@ class Source:
         self.player = Player(rig)
 
     def rate_hz(self, signal: Signal) -> float:
-        rig = self._rig
-        if rig.radar_levels and not (closed_loop(rig) or rig.radar.abilities.calibrated):
-            return rig.radar_levels.rate_hz  # the calibration holds for no other
-        return choose_rate_hz(rig.radar.abilities, signal, self._part.channel.width_hz)
+        if table := level_table(self._rig):
+            return table.rate_hz
+        return choose_rate_hz(self._rig.radar.abilities, signal, self._part.channel.width_hz)
 
     def bandwidth_hz(self, signal: Signal, rate_hz: float | None = None) -> float:
         return min(rate_hz or self.rate_hz(signal), self._rig.radar.abilities.max_bandwidth_hz)

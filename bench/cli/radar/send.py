@@ -11,7 +11,7 @@ from instruments.errors import BadInput, InstrumentError
 from instruments.files.sources import Sources
 from instruments.roles import SourceAbilities, Tuning
 from procedures.device import Device
-from procedures.dfs.level import Level, closed_loop, set_level
+from procedures.dfs.level import Level, level_table, set_level
 from procedures.dfs.player import Player
 from procedures.dfs.source import choose_rate_hz
 from procedures.radar.draw import Draw
@@ -71,9 +71,9 @@ def _any_device(opened: OpenBench) -> Device:
 
 
 def _rate_hz(rig: Rig, drawn: Draw, asked_hz: float | None, by_level: bool) -> float:
-    can, table = rig.radar.abilities, rig.radar_levels
-    if not (by_level and table) or can.calibrated or closed_loop(rig):
-        return asked_hz or choose_rate_hz(can, drawn.signal)
+    table = level_table(rig) if by_level else None
+    if not table:
+        return asked_hz or choose_rate_hz(rig.radar.abilities, drawn.signal)
     if asked_hz not in (None, table.rate_hz):
         raise BadInput(f"{table.source} holds only for {table.rate_hz / 1e6:g} MS/s; drop --rate")
     return table.rate_hz
