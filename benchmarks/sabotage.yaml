@@ -125,6 +125,12 @@
   tests: [tests/procedures/spurious/test_saved_spectra.py]
 
 # ---- Verdicts
+- name: receiver-passes-unplugged
+  file: procedures/receiver.py
+  text: .verdict is Verdict.PASS
+  by: .verdict is Verdict.FAIL
+  tests:
+    - tests/procedures/spurious/test_receiver.py::test_a_dut_that_is_lost_once_it_receives_does_not_pass
 - name: fail-retried-into-a-pass
   file: bench/runner/attempts.py
   text: "[*failed, stands, *attempt.findings]"
@@ -235,6 +241,16 @@
   by: return opens_s + _LAST_WINDOW_S if
   tests:
     - tests/procedures/dfs/test_timing.py::test_a_dut_just_over_one_limit_fails_that_test_alone
+- name: move-passes-unplugged
+  file: procedures/dfs/move.py
+  text: Sighting(stand).last_blank(stand.part.one_signal)
+  by: pass
+  tests: [tests/procedures/dfs/test_blind_bench.py]
+- name: last-hit-unproven
+  file: procedures/dfs/sighting.py
+  text: sent[-1].outcome == "hit"
+  by: sent[-1].outcome == "miss"
+  tests: [tests/procedures/dfs/test_blind_bench.py]
 - name: resume-draws-afresh
   file: procedures/dfs/draws.py
   text: Dice(part.case.seed, part.label, key
