@@ -88,7 +88,9 @@ def _needs(case: Case[RangeOptions]) -> Needs:
 
 def _expected_s(case: Case[RangeOptions]) -> float:
     search_s = _SEARCH_S_PER_GHZ * case.options.band(case.limits).width_hz / 1e9
-    return sweeping_s(case.device, 101, more_s=search_s + (2.2 if case.limits.in_2g4 else 0.9))
+    port_s = search_s + (2.2 if case.limits.in_2g4 else 0.9)
+    hearing_again_s = sweeping_s(case.device, 40) / case.device.ports
+    return sweeping_s(case.device, 101, more_s=port_s) + hearing_again_s
 
 
 METHOD = Method(
