@@ -11,7 +11,7 @@ from bench.assembly import open_bench_file
 from bench.calibration.request import PATHS, Request
 from bench.calibration.session import Session
 from bench.calibration.tables import Shelf, bench_lines
-from bench.cli.number import DB, DBM, GAIN, MEGAHERTZ, SAMPLE_RATE, Number
+from bench.cli.number import DB, DBM, GAIN, MEGAHERTZ, Number, sample_rate
 from instruments.errors import BadInput
 from instruments.files.text import plain
 
@@ -105,7 +105,7 @@ def _request(given: dict[str, Any]) -> Request:
     metavar="LIST",
     help="The source's gains in dB, such as 0:47:1.",
 )
-@click.option("--rate", type=SAMPLE_RATE, metavar="HZ", help="The source's sample rate.")
+@click.option("--rate", type=sample_rate(1e4), metavar="HZ", help="The source's sample rate.")
 @click.option(
     "--source-loss",
     type=Number(0, 100, DB),

@@ -35,6 +35,13 @@ class Number(click.ParamType):  # type: ignore[type-arg]  # generic only in the 
         return number
 
 
-MEGAHERTZ = Number(0.009, 110e3, {"mhz": 1, "ghz": 1e3}, "give MHz, such as 5300")
-SAMPLE_RATE = Number(1e3, 2.4e9, HERTZ, "give Hz, such as 20e6")
+def megahertz(high: float) -> Number:
+    return Number(0.009, high, {"mhz": 1, "ghz": 1e3}, "give MHz, such as 5300")
+
+
+def sample_rate(low_hz: float) -> Number:
+    return Number(low_hz, 2.4e9, HERTZ, "give Hz, such as 20e6")
+
+
+MEGAHERTZ = megahertz(110e3)
 GAIN = Number(-200, 200, DB)

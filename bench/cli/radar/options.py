@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from bench.cli.number import DBM, GAIN, MEGAHERTZ, SAMPLE_RATE, Number
+from bench.cli.number import DBM, GAIN, Number, megahertz, sample_rate
 from bench.cli.radar import show
 from instruments.errors import BadInput
 from instruments.files.sources import Sources
@@ -84,13 +84,13 @@ _LEVEL = Number(-200, 100, DBM)
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="Picks the draw [0].")
 @click.option("--count", type=click.IntRange(1, 10_000), metavar="K", help="Draw K seeds from N.")
 @click.option(
-    "--centre", type=MEGAHERTZ, metavar="MHZ", help="The carrier [5500 for hops' offsets]."
+    "--centre", type=megahertz(100e3), metavar="MHZ", help="The carrier [5500 for hops' offsets]."
 )
 @click.option("--signal-file", type=_FILE, help="A file of the lab's own signals.")
 @click.option("--json", is_flag=True, help="Print JSON, and nothing else.")
 @click.option("--plot", type=_FILE, help="Draw the pulses into a .png, .svg or .pdf.")
 @click.option("--out", type=_FILE, help="Write a .sigmf-meta, .wv, .bin or .cs8.")
-@click.option("--rate", type=SAMPLE_RATE, metavar="HZ", help="The sample rate.")
+@click.option("--rate", type=sample_rate(1e3), metavar="HZ", help="The sample rate.")
 @click.option("--datatype", type=click.Choice(SIGMF_DATATYPES), help="Of SigMF [cf32_le].")
 @click.option("--send", is_flag=True, help="Transmit it once.")
 @click.option("--bench", type=click.Path(), help="A bench file or `simulated`.")

@@ -140,6 +140,7 @@ def fragile(bench):
         (dict, ("--source", "--gains", "0:90:10"), "gain of 90 dB"),
         (dict, ("--mhz", "5200"), "two frequencies or more"),
         (dict, ("--mhz", "5300:5200:10"), "must rise"),
+        (dict, ("--source", "--rate", "9999"), "such as 20e6"),
         (dict, ("--level", "nan"), "not a number"),
     ],
 )

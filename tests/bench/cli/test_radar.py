@@ -144,6 +144,7 @@ def test_a_vector_generator_sends_by_level_even_twelve_seconds(tmp_path, maker):
         ("etsi-4 --out x.wv", "needs --rate"),
         ("etsi-4 --out x.wv --rate 2e6", "use 5 MHz or more"),
         ("etsi-4 --out x.wv --rate 20", "such as 20e6"),
+        ("etsi-4 --centre 100001", "such as 5300"),
         ("etsi-4 --out x.wv --rate nan", "not a number"),
         ("etsi-4 --out x.iq --rate 20e6", ".sigmf-meta"),
         ("etsi-4 --out none/x.wv --rate 20e6", "no folder"),
