@@ -127,8 +127,8 @@
 # ---- Verdicts
 - name: receiver-passes-unplugged
   file: procedures/receiver.py
-  text: .verdict is Verdict.PASS
-  by: .verdict is Verdict.FAIL
+  text: if (yield from all_pass(
+  by: if not (yield from all_pass(
   tests:
     - tests/procedures/spurious/test_receiver.py::test_a_dut_that_is_lost_once_it_receives_does_not_pass
 - name: fail-retried-into-a-pass

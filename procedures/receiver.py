@@ -13,7 +13,7 @@ from procedures.probe.fitness import bench_doubt
 from procedures.probe.ports import quiet_taps, sending_taps
 from procedures.probe.tap import Tap
 from procedures.probe.time_taken import sweeping_s
-from procedures.results import Finding, NotMeasured, Verdict, conclude
+from procedures.results import Finding, NotMeasured, all_pass
 from procedures.rig import Accuracy, Rig
 from procedures.rules.limits import Limits
 from procedures.spurious.examine import examine
@@ -50,10 +50,8 @@ def measure(case: Case[RangeOptions], rig: Rig, journal: Journal) -> Iterator[Fi
 
     doubt = bench_doubt(rig, channel, limits.segments[0])
     yield from left_out
-    findings = list(examine(rig, scopes(), mask, covered, doubt))
-    yield from findings
-    if conclude(findings).verdict is Verdict.PASS:
-        # So would a DUT that was lost meanwhile: it must be heard again.
+    if (yield from all_pass(examine(rig, scopes(), mask, covered, doubt))):
+        # A DUT that was lost meanwhile emits nothing either, so it must be heard again.
         next(sending_taps(rig, channel, together=True, both_polarisations=False, prove=False))
 
 

@@ -1,7 +1,7 @@
 """What a procedure yields, and how that folds into a verdict."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Literal
@@ -200,6 +200,15 @@ def conclude(
 
 
 _MOST_REASONS = 6
+
+
+def all_pass(findings: Iterable[Finding]) -> Generator[Finding, None, bool]:
+    """Yield each as it comes, so that a later fault loses none, and return whether they pass."""
+    found = []
+    for each in findings:
+        found.append(each)
+        yield each
+    return conclude(found).verdict is Verdict.PASS
 
 
 def _guarded(measurement: Measurement) -> Measurement:

@@ -32,7 +32,7 @@ from procedures.results import (
     Measurement,
     Shade,
     Verdict,
-    conclude,
+    all_pass,
 )
 from procedures.rig import Rig
 
@@ -50,11 +50,10 @@ def measure(case: Case[Options], rig: Rig, journal: Journal) -> Iterator[Finding
     for stand in stands(case, rig, journal):
         yield from stand.set_up([stand.part.one_signal])
         trials = until_it_leaves(stand, partial(_attempt, stand, None))
-        findings, first = list(last_findings(stand, trials)), trials[-1].parameters
+        findings, first = last_findings(stand, trials), trials[-1].parameters
         if lull := Lull.kept_in(first):
-            findings = list(_with_close_up(stand, findings, lull, float(first["energy_ms"] or 0)))
-        yield from findings
-        if conclude(findings).verdict is Verdict.PASS:
+            findings = _with_close_up(stand, list(findings), lull, float(first["energy_ms"] or 0))
+        if (yield from all_pass(findings)):
             Sighting(stand).last_blank(stand.part.one_signal)
 
 

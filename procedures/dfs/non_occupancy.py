@@ -17,7 +17,7 @@ from procedures.dfs.stand import Stand, stands
 from procedures.dfs.time_line import time_line
 from procedures.dfs.trials import Seen
 from procedures.method import Case, Journal, Trial
-from procedures.results import Doubt, Finding, Limit, Marker, Verdict, conclude, judged
+from procedures.results import Doubt, Finding, Limit, Marker, all_pass, judged
 from procedures.rig import Rig
 from procedures.uncertainty import rectangular
 
@@ -30,9 +30,7 @@ def measure(case: Case[SilenceOptions], rig: Rig, journal: Journal) -> Iterator[
     for stand in stands(case, rig, journal):
         yield from stand.set_up([stand.part.one_signal])
         trials = until_it_leaves(stand, partial(_attempt, stand))
-        findings = list(last_findings(stand, trials))
-        yield from findings
-        if conclude(findings).verdict is Verdict.PASS:
+        if (yield from all_pass(last_findings(stand, trials))):
             yield from _start_again(stand, trials[-1])
 
 

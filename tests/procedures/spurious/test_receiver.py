@@ -2,9 +2,11 @@ import math
 
 import pytest
 
+from instruments.errors import InstrumentError
 from instruments.served.dut import ServedDut
 from instruments.sim.scene import Air
 from instruments.visa.switch import VisaSwitch
+from procedures.spurious.group import Group
 
 
 def rx_spur(mhz, nw, over_db=0.0):
@@ -105,6 +107,14 @@ def test_a_dut_that_is_lost_once_it_receives_does_not_pass(measure_on, monkeypat
     )
     assert step["verdict"] == "ERROR"
     assert "no signal" in step["reason"]
+
+
+def test_a_failure_stands_when_the_analyser_is_lost_after_it(measure, monkeypatch):
+    def lost(group, floors):
+        raise InstrumentError("analyser: no reply")
+
+    monkeypatch.setattr(Group, "notes", lost)
+    assert measure("receiver", truths=rx_spur(3000, 20, 10))["verdict"] == "FAIL"
 
 
 def test_a_quiet_receiver_is_cleared_without_the_slow_video_filter(measure):
