@@ -61,8 +61,11 @@ def test_a_dut_just_over_one_limit_fails_that_test_alone(run, truth, failing):
 def test_a_sum_near_its_limit_is_settled_close_up(measure, closing_ms, verdict):
     step = measure("dfs-move", centre=5290, width=80, truths={"closing_ms": closing_ms})
     closing = closing_of(step)
-    sent = [each["outcome"] for each in step["trials"] if each["outcome"] != "blank"]
-    assert (step["verdict"], sent) == (verdict, ["hit", "hit"])
+    outcomes = [each["outcome"] for each in step["trials"]]
+    assert (step["verdict"], outcomes) == (
+        verdict,
+        ["hit", "hit"] + ["blank"] * (verdict == "PASS"),
+    )
     assert closing["first_lower_bound"] < 260 < closing["first_upper_bound"]
     assert closing["lower_bound"] <= closing_ms <= closing["value"] < 1.01 * closing_ms
 
